@@ -1,0 +1,25 @@
+"""Power-system reliability: the mathematics behind the worksheet functions.
+
+Power is in MW, energy in MWh, durations in hours and rates per year of 8,760 hours.
+"""
+
+from gridrel import adequacy, distributions, equipment, network
+from gridrel._errors import GridrelError, NoAnswerError, OutOfRangeError, UnreadableError
+from gridrel.adequacy import Fleet, Load
+from gridrel.distributions import Series
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fleet",
+    "GridrelError",
+    "Load",
+    "NoAnswerError",
+    "OutOfRangeError",
+    "Series",
+    "UnreadableError",
+    "adequacy",
+    "distributions",
+    "equipment",
+    "network",
+]

@@ -1,0 +1,16 @@
+"""The largest inputs accepted. Each is checked before anything of that size is allocated."""
+
+from gridrel._errors import OutOfRangeError
+
+MAX_UNITS = 100_000
+MAX_LOAD_STEPS = 2_000_000
+MAX_SERIES_STATES = 4_000_000
+MAX_AREAS = 200
+MAX_MARKOV_STATES = 1_000
+
+
+def check_size(size: float, limit: int, argument: str, things: str, mend: str) -> None:
+    if not size <= limit:
+        raise OutOfRangeError(
+            argument, f"{size:,.15g} {things} are more than the limit of {limit:,}; {mend}"
+        )

@@ -1,0 +1,23 @@
+"""Array types, constants and helpers that every topic shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+# An array, or a numpy scalar standing for an array of no dimensions. Both are float64,
+# which numpy's stubs lose track of too often to be held to.
+Floats: TypeAlias = NDArray[Any]
+Integers: TypeAlias = NDArray[np.int64]
+
+HOURS_PER_YEAR = 8760.0
+
+# Values closer than this share of their scale differ only by rounding: 0.1 + 0.2 is 0.3.
+NOISE = 1e-12
+
+
+def where(condition: Any, chosen: Any, otherwise: Any) -> Floats:
+    """`np.where` that leaves scalars as scalars, which are ten times cheaper than 0-d arrays."""
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, chosen, otherwise)
+    return chosen if condition else otherwise

@@ -1,0 +1,193 @@
+"""Load in each of its forms, held as steps that each have one or more possible levels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridrel import _checks
+from gridrel._errors import GridrelError, NoAnswerError, UnreadableError
+from gridrel._limits import MAX_LOAD_STEPS, MAX_SERIES_STATES, check_size
+from gridrel._numbers import HOURS_PER_YEAR, Floats, Integers
+from gridrel.distributions._lattice import distinct
+from gridrel.distributions._series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """Load in MW. Make one with `Load.steps`, `Load.cycle` or `Load.from_series`."""
+
+    _form: Literal["steps", "cycle", "series"]
+    _level: Floats  # the mean of each possible level, in the order of the steps
+    _sd: Floats | None = None
+    _probability: Floats | None = None  # None where each step has one level
+    _step: Integers | None = None  # the step of each level, from 0; None likewise
+    _stated_hours: Floats | None = None  # each step's length, where the input gives it
+    _step_hours: float | None = None  # otherwise; 1 if this too is None
+    _period_hours: float = HOURS_PER_YEAR  # what a load with no chronology stands for
+    _shape: tuple[int, ...] = ()  # of a result with one value for each step
+    _series: Series | None = None
+
+    @staticmethod
+    def steps(load: ArrayLike, sd: ArrayLike | None = None, hours: ArrayLike | None = None) -> Load:
+        """Loads in order of time, or days by hours. `hours` is each step's length.
+
+        One number with no `hours` has no chronology, and stands for the whole period.
+        """
+        level = np.array(_checks.finite(load, "load", None if sd is None else "load"))
+        if level.size == 0:
+            raise UnreadableError("load", "is empty; give at least one step")
+        check_size(level.size, MAX_LOAD_STEPS, "load", "steps", "study the years one at a time")
+        return Load(
+            "series" if level.size == 1 and hours is None else "steps",
+            level.ravel(),
+            _sd=None if sd is None else _each_step(_checks.non_negative(sd, "load", "sd"), level),
+            _stated_hours=(
+                None
+                if hours is None
+                else _each_step(_checks.positive(hours, "load", "hours"), level)
+            ),
+            _shape=level.shape,
+        )
+
+    @staticmethod
+    def from_series(series: Series) -> Load:
+        """A load known only by its distribution and, perhaps, its frequencies."""
+        step = np.zeros(len(series.value), dtype=np.int64)
+        return Load("series", series.value, None, series.probability, step, _series=series)
+
+    @staticmethod
+    def cycle(
+        step: Sequence[Hashable], hours: ArrayLike, load: ArrayLike, probability: ArrayLike
+    ) -> Load:
+        """Repeating steps in order of first mention, each drawing its level independently."""
+        numbers = {label: number for number, label in enumerate(dict.fromkeys(step))}
+        index, length, level, share = _checks.same_length(
+            "load",
+            step=np.array([numbers[label] for label in step], dtype=np.int64),
+            hours=_checks.positive(hours, "load", "hours"),
+            load=_checks.finite(load, "load", "load"),
+            probability=_checks.fraction(probability, "load", "probability"),
+        )
+        step_length = length[np.unique(index, return_index=True)[1]]
+        problem = "{} differs from the {} hours in this step's first row; give a step one length"
+        first = step_length[index]
+        _checks.require(length == first, "load", problem, length, first, column="hours")
+        total = np.bincount(index, share)[index]
+        problem = "this step's probabilities add up to {}; make them add up to 1"
+        _checks.require(abs(total - 1) <= 1e-5, "load", problem, total, column="probability")
+        order = np.argsort(index, kind="stable")
+        share = share / total
+        return Load(
+            "cycle", level[order], None, share[order], index[order], step_length,
+            _shape=step_length.shape,
+        )  # fmt: skip
+
+    def timed(self, *, step_hours: float | None = None, hours: float | None = None) -> Load:
+        """With steps of `step_hours` or, for a load with no chronology, a period of `hours`."""
+        load = self
+        if step_hours is not None:
+            if self._form != "steps" or self._stated_hours is not None:
+                problem = "applies only to a run of steps with no hours of their own; leave it out"
+                raise UnreadableError("step_hours", problem)
+            step_hours = float(_checks.positive(step_hours, "step_hours"))
+            if self._step_hours and abs(step_hours / self._step_hours - 1) > 1e-3:
+                problem = f"the load itself shows steps of {self._step_hours:g} h; leave it out"
+                raise UnreadableError("step_hours", problem)
+            load = replace(load, _step_hours=step_hours)
+        if hours is not None:
+            if self._form == "steps":
+                problem = "does not apply to steps, which make their own period; use step_hours"
+                raise UnreadableError("hours", problem)
+            load = replace(load, _period_hours=float(_checks.positive(hours, "hours")))
+        return load
+
+    def with_spread(self, sd: ArrayLike) -> Load:
+        """With a normal error of `sd` MW: one number, or one for each step."""
+        if self._sd is not None:
+            raise UnreadableError("load_sd", "the load has its own sd column; give only one")
+        spread = _checks.non_negative(sd, "load_sd")
+        _checks.require(
+            (spread == 0) | (spread >= min(1.0, 5e-4 * np.abs(self._level).max())),
+            "load_sd",
+            "{0} MW looks like a fraction; enter MW, or use the option load_sd_relative={0}",
+            spread,
+        )
+        try:
+            spread = _each_step(spread, np.empty(self._shape))
+        except GridrelError as error:
+            raise UnreadableError("load_sd", error.problem) from None
+        return replace(self, _sd=spread if self._step is None else spread[self._step])
+
+    def to_series(self) -> Series:
+        """Each level's share of the time, with frequencies counted from the real transitions."""
+        if self._sd is not None and self._sd.any():
+            raise NoAnswerError("load", "has a normal spread, so no finite series; leave sd out")
+        if self._form == "series":
+            return self._series or Series.constant(self._level[0])
+        value, state = distinct(self._level)
+        step = np.arange(len(state)) if self._step is None else self._step
+        chance = np.ones(len(state)) if self._probability is None else self._probability
+        lengths = self._lengths
+        before, after = _successive_levels(step)
+        rate = chance[before] * chance[after] * HOURS_PER_YEAR / lengths.sum()
+        start, end = state[before], state[after]
+        up = np.bincount(start, rate * (end > start), len(value))
+        arrivals = np.bincount(end, rate * (end > start), len(value))
+        frequencies = {
+            "frequency_up": up,
+            "frequency_down": np.bincount(start, rate * (end < start), len(value)),
+            "crossing": np.append(np.maximum(np.cumsum(up - arrivals)[:-1], 0.0), 0.0),
+        }
+        probability = np.bincount(state, chance * lengths[step]) / lengths.sum()
+        return Series._of(value, probability, frequencies)
+
+    @property
+    def _lengths(self) -> Floats:
+        """Each step's length in hours, in one pass through the steps."""
+        if self._stated_hours is not None:
+            return self._stated_hours
+        return np.full(len(self._level) if self._form == "steps" else 1, self._step_hours or 1.0)
+
+    @property
+    def _hours(self) -> Floats:
+        """The hours of the period that each step stands for."""
+        lengths = self._lengths
+        return lengths if self._form == "steps" else lengths * (self._period_hours / lengths.sum())
+
+    def _by_step(self, by_level: Floats) -> Floats:
+        """The expectation, in each step, of a quantity given for each level."""
+        if self._step is None or self._probability is None:
+            return by_level
+        return np.bincount(self._step, by_level * self._probability)
+
+
+LoadLike: TypeAlias = Load | Series | ArrayLike
+
+
+def as_load(load: LoadLike) -> Load:
+    if isinstance(load, Load):
+        return load
+    return Load.from_series(load) if isinstance(load, Series) else Load.steps(load)
+
+
+def _each_step(values: Floats, steps: Floats) -> Floats:
+    if values.size not in (1, steps.size):
+        problem = f"has {values.size} values for {steps.size} steps; give one, or one for each"
+        raise UnreadableError("load", problem)
+    return np.broadcast_to(np.ravel(values), steps.size).copy()
+
+
+def _successive_levels(step: Integers) -> tuple[Integers, Integers]:
+    """Every pair of a level and a level of the next step, the last step leading to the first."""
+    levels = np.bincount(step)
+    following = (step + 1) % len(levels)
+    pairs = levels[following]
+    check_size(pairs.sum(), MAX_SERIES_STATES, "load", "transitions", "use fewer levels a step")
+    before = np.arange(len(step)).repeat(pairs)
+    within = np.arange(len(before)) - (np.cumsum(pairs) - pairs)[before]
+    return before, (np.cumsum(levels) - levels)[following][before] + within

@@ -1,0 +1,1 @@
+"""Several areas joined by ties."""
