@@ -1,0 +1,1 @@
+"""Ranges to core values, and core results to ranges."""

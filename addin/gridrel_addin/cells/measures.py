@@ -1,0 +1,69 @@
+"""Units of measure that a header or a cell may name, and their size in gridrel's own units."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """What a column measures. With `any_unit`, one that is not listed is left unconverted."""
+
+    advice: str
+    sizes: dict[str, Fraction]
+    any_unit: bool = False
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
+    """The lower-case words of a header: "PMax, MW/yr" has p, max, mw, per and yr."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).casefold().replace("ё", "е")
+    return tuple(re.findall(r"[^\W_]+|%", text.replace("/", " per ")))
+
+
+def unit_key(text: str) -> str:
+    return re.sub(r"^(in|в)(?= )| ", "", " ".join(words(text)))
+
+
+def _sizes(*groups: tuple[str, Fraction | int]) -> dict[str, Fraction]:
+    return {name: Fraction(size) for names, size in groups for name in names.split()}
+
+
+_TIMES = _sizes(
+    ("h hr hrs hour hours ч час часа часы часов часах", 1),
+    ("min mins minute minutes мин минут", Fraction(1, 60)),
+    ("d day days сут сутки суток дн день дни дней", 24),
+    ("wk wks week weeks нед недель недели неделю", 168),
+    ("month months мес месяц месяцев", 730),
+    ("y a yr yrs year years annum г год года годы лет", 8760),
+)
+_PER = ("per", "1per", "fper", "rper", "occper", "failuresper", "repairsper")
+
+POWER = Measure(
+    "MW, kW or GW", _sizes(("mw мвт", 1), ("kw квт", Fraction(1, 1000)), ("gw гвт", 1000))
+)
+ENERGY = Measure(
+    "MWh, kWh or GWh",
+    _sizes(("mwh мвтч", 1), ("kwh квтч", Fraction(1, 1000)), ("gwh гвтч", 1000)),
+)
+HOURS = Measure("hours, days or years", _TIMES)
+WEEKS = Measure("weeks or days", {name: size / 168 for name, size in _TIMES.items()})
+PER_YEAR = Measure(
+    "1/year, 1/day or 1/h",
+    {per + name: 8760 / size for per in _PER for name, size in _TIMES.items()}
+    | _sizes(("ayear год", 1)),
+)
+FRACTION = Measure(
+    "% or p.u.",
+    _sizes(("% percent pct проц", Fraction(1, 100)), ("pu perunit fraction ое отнед доли", 1)),
+)
+COUNT = Measure("no unit", _sizes(("pcs units no шт ед", 1)))
+# A number in whatever unit its header names.
+PLAIN = Measure("any unit", {}, any_unit=True)
+# A name, or anything else that is not read as a number.
+TEXT = Measure("text", {}, any_unit=True)
+
+KNOWN_UNITS = frozenset(
+    name for each in (POWER, ENERGY, HOURS, PER_YEAR, FRACTION, COUNT) for name in each.sizes
+)

@@ -1,0 +1,136 @@
+"""What a cell can hold, and how any argument becomes rows of cells."""
+
+from collections.abc import Sequence
+from datetime import date, time
+from enum import StrEnum
+from itertools import zip_longest
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from gridrel import GridrelError, UnreadableError
+
+Cell: TypeAlias = float | bool | str | date | time | None
+Rows: TypeAlias = Sequence[Sequence[Cell]]
+
+# A full worksheet column, and room for a wide table of them.
+MAX_RESULT_ROWS = 1_048_576
+MAX_RANGE_CELLS = 70_000_000
+
+
+class CellError(StrEnum):
+    """An error value. Coming in, its text alone will do, since that is how files hold it."""
+
+    NULL = "#NULL!"
+    DIV = "#DIV/0!"
+    VALUE = "#VALUE!"
+    REF = "#REF!"
+    NAME = "#NAME?"
+    NUM = "#NUM!"
+    NA = "#N/A"
+    SPILL = "#SPILL!"
+    CALC = "#CALC!"
+
+
+_ERRORS: dict[object, CellError] = {error.value: error for error in CellError} | {
+    "#Н/Д": CellError.NA,
+    "#ЗНАЧ!": CellError.VALUE,
+    "#ДЕЛ/0!": CellError.DIV,
+    "#ССЫЛКА!": CellError.REF,
+    "#ЧИСЛО!": CellError.NUM,
+    "#ИМЯ?": CellError.NAME,
+}
+_NO_VALUE = frozenset({"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "н/д", "нд"})
+
+
+class ErrorInCell(GridrelError):
+    """A cell that is used holds an error value, which the result passes on."""
+
+    value = CellError.VALUE
+
+
+def error_in(cell: object) -> CellError | None:
+    return _ERRORS.get(cell) if isinstance(cell, str) else None
+
+
+def refuse_error(
+    cell: object, argument: str, row: int | None = None, column: str | int | None = None
+) -> None:
+    if value := error_in(cell):
+        error = ErrorInCell(argument, f"holds the error {value}; mend that cell", row, column)
+        error.value = value
+        raise error
+
+
+def error_value(error: GridrelError) -> CellError:
+    """The error value that a cell shows for `error`."""
+    if isinstance(error, ErrorInCell):
+        return error.value
+    return CellError.VALUE if isinstance(error, UnreadableError) else CellError.NUM
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_missing(cell: object) -> bool:
+    """Blank, or a mark such as NA or a dash that stands for no value."""
+    return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _NO_VALUE)
+
+
+def as_text(cell: object) -> str:
+    """A name as it was typed: area 1 is "1", not "1.0"."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return "" if cell is None else " ".join(str(cell).split())
+
+
+def shown(cell: object) -> str:
+    """A cell, quoted and cut short for a message."""
+    text = as_text(cell)
+    return f'"{text[:37]}..."' if len(text) > 40 else f'"{text}"'
+
+
+def is_range(value: object) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
+def as_rows(value: Any, argument: str) -> Rows:
+    """Any argument as rows. A flat list is a column, and a frame keeps its header."""
+    if hasattr(value, "to_numpy"):
+        cells = value.to_numpy(dtype=object, na_value=None).tolist()
+        value = [list(value.columns), *cells] if hasattr(value, "columns") else cells
+    elif isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return [[value]]
+    kinds = set(map(type, value))
+    if not kinds <= {list, tuple}:
+        value = [list(row) if is_range(row) else [row] for row in value]
+    if value and len(value) * len(value[0]) > MAX_RANGE_CELLS:
+        problem = f"has more than the limit of {MAX_RANGE_CELLS:,} cells; select only the table"
+        raise UnreadableError(argument, problem)
+    return value
+
+
+def as_columns(rows: Rows) -> list[Sequence[Cell]]:
+    """The columns of `rows`, with short rows filled with blanks."""
+    widths = set(map(len, rows))
+    if len(widths) == 1 and len(rows) > max(widths):
+        # Much faster than zip for a long, narrow range.
+        return [[row[index] for row in rows] for index in range(max(widths))]
+    return list(zip_longest(*rows))
+
+
+def used_height(rows: Rows) -> int:
+    """The number of rows down to the last that is not blank."""
+    height = len(rows)
+    # A whole-column reference ends in a million equal rows, best skipped a block at a time.
+    for block in (4096, 64, 1):
+        while height >= block and all(map(is_blank, last := rows[height - 1])):
+            if block > 1 and rows[height - block : height].count(last) < block:
+                break
+            height -= block
+    return height

@@ -1,0 +1,97 @@
+"""The kinds of argument that a worksheet function can declare."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from gridrel import GridrelError, UnreadableError
+from gridrel._checks import choice
+from gridrel_addin.cells.numbers import read_number
+from gridrel_addin.cells.scalars import option_pairs
+from gridrel_addin.cells.values import as_text, is_missing, refuse_error
+
+REQUIRED: Any = object()
+
+
+@dataclass(frozen=True)
+class Argument:
+    """`read` turns what the host passed, and the argument's name, into a core value.
+
+    A number or a word is read from one cell, and a range of them broadcasts. An argument that is
+    omitted or blank takes its `default`.
+    """
+
+    name: str
+    help: str
+    read: Callable[[Any, str], Any]
+    kind: Literal["number", "word", "range"]
+    default: Any = REQUIRED
+    options: Sequence["Argument"] = ()
+
+    @property
+    def is_optional(self) -> bool:
+        return self.default is not REQUIRED
+
+    def read_cell(self, cell: object) -> Any:
+        # A dash is no number, but may well be a name.
+        if cell is None or (is_missing(cell) and (self.kind == "number" or not as_text(cell))):
+            return self.omitted()
+        return self.read(cell, self.name)
+
+    def omitted(self) -> Any:
+        if not self.is_optional:
+            raise UnreadableError(self.name, "is missing or blank; enter a value")
+        return self.default
+
+
+def number(name: str, help: str, default: float | None = REQUIRED) -> Argument:
+    return Argument(name, help, read_number, "number", default)
+
+
+def text(name: str, help: str, default: str | None = REQUIRED) -> Argument:
+    def read(cell: object, argument: str) -> str:
+        refuse_error(cell, argument)
+        return as_text(cell)
+
+    return Argument(name, help, read, "word", default)
+
+
+def word(name: str, help: str, choices: Sequence[str], default: str | None = REQUIRED) -> Argument:
+    """One of `choices`, which are added to the help."""
+
+    def read(cell: object, argument: str) -> str:
+        refuse_error(cell, argument)
+        return choice(as_text(cell), choices, argument)
+
+    listed = ", ".join(f"{each} (default)" if each == default else each for each in choices)
+    return Argument(name, f"{help}: {listed}.", read, "word", default)
+
+
+def table(
+    name: str, help: str, read: Callable[[Any, str], Any], default: Any = REQUIRED
+) -> Argument:
+    """A whole range, read by a reader from `cells`."""
+    return Argument(name, help, read, "range", default)
+
+
+def options(*known: Argument) -> Argument:
+    """The `options` argument. It is read as a dict of only the options that were given."""
+    by_name = {option.name: option for option in known}
+
+    def read(value: object, argument: str) -> dict[str, Any]:
+        given: dict[str, Any] = {}
+        for written, cell in option_pairs(value, argument):
+            name = choice(written, list(by_name), argument)
+            if name in given:
+                raise UnreadableError(argument, f"{name} is given twice; keep one")
+            try:
+                if is_missing(cell):
+                    continue
+                given[name] = by_name[name].read(cell, name)
+            except GridrelError as error:
+                error.argument, error.column = argument, name
+                raise
+        return given
+
+    help = f'Text such as "name=value; name=value", or two columns. Names: {", ".join(by_name)}.'
+    return Argument("options", help, read, "range", {}, known)

@@ -1,0 +1,132 @@
+"""Bounded normals."""
+
+import math
+
+from gridrel import distributions
+from gridrel._numbers import Floats
+from gridrel.distributions._matching import KINDS
+from gridrel.distributions._normal_sum import METHODS
+from gridrel_addin.cells.series import read_terms
+from gridrel_addin.functions.arguments import number, table, word
+from gridrel_addin.functions.catalogue import Example, declare
+
+LOWER = number("lower", "Lower bound. Blank for none.", -math.inf)
+UPPER = number("upper", "Upper bound. Blank for none.", math.inf)
+_X = number("x", "The value to compare with.")
+_NORMAL = [
+    number("mean", "Mean of the normal before the bounds apply."),
+    number("sd", "Standard deviation of the normal before the bounds apply."),
+    LOWER,
+    UPPER,
+]
+_TRUNCATED = "a normal, given that it lies between the bounds. What lies beyond is discarded."
+_CLIPPED = "a normal whose values beyond a bound are moved onto it, as a tie limits a flow."
+
+
+@declare(
+    "REL_TRUNCNORM_MEAN",
+    f"Mean of {_TRUNCATED}",
+    _NORMAL,
+    Example([-100, 100, -50], 14.10777704),
+    returns="values",
+)
+def truncated_mean(mean: Floats, sd: Floats, lower: Floats, upper: Floats) -> Floats:
+    return distributions.truncated_normal(mean, sd, lower, upper).mean
+
+
+@declare(
+    "REL_TRUNCNORM_VAR",
+    f"Variance of {_TRUNCATED}",
+    _NORMAL,
+    Example([-100, 100, -50], 2684.804072),
+    returns="values",
+)
+def truncated_variance(mean: Floats, sd: Floats, lower: Floats, upper: Floats) -> Floats:
+    return distributions.truncated_normal(mean, sd, lower, upper).variance
+
+
+@declare(
+    "REL_CLIPNORM_MEAN",
+    f"Mean of {_CLIPPED}",
+    _NORMAL,
+    Example([-100, 100, -50, 50], -33.15102364),
+    returns="values",
+)
+def clipped_mean(mean: Floats, sd: Floats, lower: Floats, upper: Floats) -> Floats:
+    return distributions.clipped_normal(mean, sd, lower, upper).mean
+
+
+@declare(
+    "REL_CLIPNORM_VAR",
+    f"Variance of {_CLIPPED}",
+    _NORMAL,
+    Example([-100, 100, -50, 50], 997.8986142),
+    returns="values",
+)
+def clipped_variance(mean: Floats, sd: Floats, lower: Floats, upper: Floats) -> Floats:
+    return distributions.clipped_normal(mean, sd, lower, upper).variance
+
+
+@declare(
+    "REL_CLIPNORM_CDF",
+    f"Probability of x or less for {_CLIPPED}",
+    [_X, *_NORMAL],
+    Example([0, -100, 100, -50, 50], 0.8413447),
+    returns="values",
+)
+def clipped_cdf(x: Floats, mean: Floats, sd: Floats, lower: Floats, upper: Floats) -> Floats:
+    return distributions.clipped_normal_cdf(x, mean, sd, lower, upper)
+
+
+@declare(
+    "REL_CLIPNORM_SUM_CDF",
+    "Probability that a sum of independent clipped normals is x or less. The gamma and truncated "
+    "estimates take two terms; exact and normal take any number.",
+    [
+        _X,
+        table(
+            "terms", "A row for each normal: mean, sd, and any lower and upper bound.", read_terms
+        ),
+        word("method", "How to add them", METHODS, "exact"),
+    ],
+    Example(
+        [-100, [["mean", "sd", "lower", "upper"], [-100, 100, -50, 50], [-150, 200, -100, 100]]],
+        0.575346,
+    ),
+    returns="values",
+)
+def clipped_sum_cdf(x: Floats, terms: tuple[Floats, Floats, Floats, Floats], method: str) -> Floats:
+    return distributions.clipped_sum_cdf(x, *terms, method=method)
+
+
+@declare(
+    "REL_NORM_MATCH",
+    "Summary (mean, sd) of the normal that has the given moments once it is clipped or truncated.",
+    [
+        number("mean", "Mean wanted after the bounds apply."),
+        number("sd", "Standard deviation wanted after the bounds apply."),
+        LOWER,
+        UPPER,
+        word("kind", "How the bounds apply", KINDS, "clipped"),
+    ],
+    Example([-33.15102364, 31.58953330, -50, 50], -100, at=(2, 2)),
+    returns="table",
+)
+def match(mean: float, sd: float, lower: float, upper: float, kind: str) -> distributions.Normal:
+    return distributions.normal_with_moments(mean, sd, lower, upper, kind=kind)
+
+
+@declare(
+    "REL_NORM_THROUGH",
+    "Summary (mean, sd) of the normal through two points of a distribution function.",
+    [
+        number("x1", "First value."),
+        number("p1", "Probability of x1 or less."),
+        number("x2", "Second value."),
+        number("p2", "Probability of x2 or less."),
+    ],
+    Example([-50, 0.7195, 0, 0.7948], 206.7542, at=(3, 2)),
+    returns="table",
+)
+def through(x1: float, p1: float, x2: float, p2: float) -> distributions.Normal:
+    return distributions.normal_through(x1, p1, x2, p2)

@@ -1,0 +1,129 @@
+"""A worksheet function's one declaration, and the path of a call through it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from gridrel import GridrelError, UnreadableError
+from gridrel_addin.cells.results import Output, lay_out
+from gridrel_addin.cells.values import as_rows, is_range, used_height
+from gridrel_addin.functions.arguments import Argument
+from gridrel_addin.functions.broadcast import broadcast_arrays, call_each
+
+_Body = TypeVar("_Body", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Example:
+    """Arguments as a user would give them, and an independently known result.
+
+    For a table, `at` is the row and column of that result, from 1 and counting the header.
+    """
+
+    arguments: Sequence[Any]
+    expected: float | str
+    at: tuple[int, int] | None = None
+    tolerance: float = 1e-6  # relative
+
+
+@dataclass(frozen=True)
+class Function:
+    """`returns` says what a range does in place of a number or a word.
+
+    With "value" the body is called once for each cell. With "values" it takes whole arrays of
+    numbers. With "table" the range is refused.
+    """
+
+    name: str
+    help: str
+    arguments: Sequence[Argument]
+    example: Example
+    returns: Literal["value", "values", "table"]
+    body: Callable[..., Any]
+    topic: str
+
+    @property
+    def signature(self) -> str:
+        names = [f"[{each.name}]" if each.is_optional else each.name for each in self.arguments]
+        return f"{self.name}({', '.join(names)})"
+
+    def __call__(self, *given: Any) -> Output:
+        if len(given) > len(self.arguments):
+            problem = f"has {len(given)} arguments, which is too many; use {self.signature}"
+            raise UnreadableError(self.name, problem)
+        values: list[Any] = []
+        ranges = {}
+        for position, argument in enumerate(self.arguments):
+            value = given[position] if position < len(given) else None
+            if argument.kind == "range":
+                values.append(_read_range(argument, value))
+                continue
+            if value is not None and type(value) is not float and is_range(value):
+                rows = as_rows(value, argument.name)
+                if len(rows) > 1 or (rows and len(rows[0]) > 1):
+                    ranges[position] = rows
+                    values.append(None)
+                    continue
+                value = rows[0][0] if rows and rows[0] else None
+            values.append(argument.read_cell(value))
+        # A result that overflows is refused when it is laid out.
+        with np.errstate(all="ignore"):
+            result = self._broadcast(values, ranges) if ranges else self.body(*values)
+        return lay_out(result, self.name)
+
+    def _broadcast(self, values: list[Any], ranges: dict[int, Any]) -> Any:
+        if self.returns == "table":
+            name = self.arguments[next(iter(ranges))].name
+            raise UnreadableError(name, "must be one value, since the result is a table")
+        arrays = broadcast_arrays(self.arguments, ranges)
+        if self.returns == "values" and all(each.dtype != object for each in arrays.values()):
+            return self.body(*(arrays.get(at, value) for at, value in enumerate(values)))
+        return call_each(self.body, self.arguments, values, arrays)
+
+
+def _read_range(argument: Argument, value: Any) -> Any:
+    if value is None:
+        return argument.omitted()
+    rows = as_rows(value, argument.name)
+    if argument.is_optional and not used_height(rows):
+        return argument.default
+    try:
+        return argument.read(rows, argument.name)
+    except GridrelError as error:
+        error.argument = argument.name
+        raise
+
+
+FUNCTIONS: dict[str, Function] = {}
+
+
+def declare(
+    name: str,
+    help: str,
+    arguments: Sequence[Argument],
+    example: Example,
+    returns: Literal["value", "values", "table"] = "value",
+) -> Callable[[_Body], _Body]:
+    """Declare a worksheet function. Its topic is the first line of its module's docstring."""
+
+    def register(body: _Body) -> _Body:
+        topic = body.__globals__["__doc__"].splitlines()[0].rstrip(".")
+        FUNCTIONS[name] = Function(name, help, arguments, example, returns, body, topic)
+        return body
+
+    return register
+
+
+def find_function(name: str) -> Function:
+    """The function of this name, in any case, with or without REL_."""
+    if name in FUNCTIONS:
+        return FUNCTIONS[name]
+    wanted = "REL_" + name.strip().upper().removeprefix("REL_")
+    if wanted in FUNCTIONS:
+        return FUNCTIONS[wanted]
+    near = get_close_matches(wanted[:60], FUNCTIONS, n=1, cutoff=0.75)
+    mend = f"did you mean {near[0]}?" if near else "`gridrel functions` lists them"
+    raise UnreadableError("function", f'"{name[:60]}" is not known; {mend}')

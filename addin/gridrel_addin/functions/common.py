@@ -1,0 +1,24 @@
+"""Arguments and example tables that several topics share."""
+
+from gridrel_addin.cells.load import read_load
+from gridrel_addin.cells.units import read_units
+from gridrel_addin.functions.arguments import number, table
+
+UNITS = table(
+    "units",
+    "A table of capacity (MW), outage_rate and, if wanted, count and more; or a series of "
+    "available MW with its header; or a number of firm MW.",
+    read_units,
+)
+LOAD = table(
+    "load",
+    "MW: one number, a column of steps, days by 24 hours, a series, or a cycle of step, hours, "
+    "load and probability.",
+    read_load,
+)
+
+STEP_HOURS = number("step_hours", "Length of a load step in hours; 1 by default.")
+HOURS = number("hours", "Period that a load with no chronology stands for; 8,760 by default.")
+GRID_STEP = number("grid_step", "Work on a grid of this many MW, keeping each unit's mean.")
+
+TEN_UNITS = [["capacity", "outage_rate", "count"], [100, 0.05, 10]]

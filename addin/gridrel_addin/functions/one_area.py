@@ -1,0 +1,114 @@
+"""One area."""
+
+from typing import Any
+
+from gridrel import Fleet, Load, Series, adequacy
+from gridrel._numbers import Floats
+from gridrel_addin.cells.profile import HourlyFactors, read_hourly, season_numbers
+from gridrel_addin.cells.scalars import read_block, read_run
+from gridrel_addin.functions.arguments import number, options, table, word
+from gridrel_addin.functions.catalogue import Example, declare
+from gridrel_addin.functions.common import HOURS, LOAD, STEP_HOURS, TEN_UNITS, UNITS
+
+_STUDY = [
+    table(
+        "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
+    ),
+    word("method", "How to calculate", ["exact"], "exact"),
+    options(STEP_HOURS, HOURS),
+]
+_AREA = [UNITS, LOAD, *_STUDY]
+_EXAMPLE = [TEN_UNITS, 900, 50]
+
+
+def _load(load: Load, load_sd: Floats | None, method: str, options: dict[str, Any]) -> Load:
+    load = load.timed(**options)
+    return load if load_sd is None else load.with_spread(load_sd)
+
+
+@declare(
+    "REL_DEFICIT_PROB",
+    "Probability that load is above the available capacity, for each load step.",
+    _AREA,
+    Example(_EXAMPLE, 0.2556237694),
+)
+def deficit_probability(units: Fleet | Series, *study: Any) -> Floats:
+    return adequacy.deficit_probability(units, _load(*study))
+
+
+@declare(
+    "REL_DEFICIT_MEAN",
+    "Expected deficit in MW, counting no deficit as 0, for each load step.",
+    _AREA,
+    Example(_EXAMPLE, 16.44539604),
+)
+def deficit_mean(units: Fleet | Series, *study: Any) -> Floats:
+    return adequacy.deficit_mean(units, _load(*study))
+
+
+@declare(
+    "REL_DEFICIT_VAR",
+    "Variance of the deficit in MW squared, counting no deficit as 0, for each load step.",
+    _AREA,
+    Example(_EXAMPLE, 1608.989752),
+)
+def deficit_variance(units: Fleet | Series, *study: Any) -> Floats:
+    return adequacy.deficit_variance(units, _load(*study))
+
+
+@declare(
+    "REL_LOLE",
+    "Loss of load expectation over the period: hours for hourly loads, days for daily peaks.",
+    _AREA,
+    Example(_EXAMPLE, 2239.26422),
+)
+def lole(units: Fleet | Series, *study: Any) -> float:
+    return adequacy.lole(units, _load(*study))
+
+
+@declare(
+    "REL_EUE",
+    "Expected unserved energy over the period, in MWh. The same as REL_EENS.",
+    _AREA,
+    Example(_EXAMPLE, 144061.669),
+)
+@declare(
+    "REL_EENS",
+    "Expected energy not served over the period, in MWh.",
+    _AREA,
+    Example(_EXAMPLE, 144061.669),
+)
+def eens(units: Fleet | Series, *study: Any) -> float:
+    return adequacy.eens(units, _load(*study))
+
+
+@declare(
+    "REL_LOAD_PROFILE",
+    "A column of hourly loads from a Monday: peak times weekly, daily and hourly factors, each "
+    "table in percent or in fractions.",
+    [
+        number("peak", "Peak load in MW."),
+        table("weekly", "Each week's peak as a share of the year's.", read_run),
+        table("daily", "Each day's peak as a share of the week's, Monday to Sunday.", read_run),
+        table(
+            "hourly",
+            "24 rows by 1 column, by 2 (weekday, weekend), or by 2 for each season.",
+            read_hourly,
+        ),
+        table(
+            "seasons",
+            "Each week's season: a number from 1, or a name in the headers of hourly.",
+            lambda cells, _: cells,
+            None,
+        ),
+    ],
+    Example(
+        [2850, 86.2, [[93, 100, 98, 96, 94, 77, 75]], [[67] * 8 + [100] * 16]], 1530.76977, (1, 1)
+    ),
+    returns="table",
+)
+def load_profile(
+    peak: float, weekly: Floats, daily: Floats, hourly: HourlyFactors, seasons: Any
+) -> Floats:
+    numbers = None if seasons is None else season_numbers(seasons, hourly.seasons, len(weekly))
+    return adequacy.load_profile(peak, weekly, daily, hourly.factors, numbers)

@@ -1,0 +1,76 @@
+"""Help in the sheet."""
+
+from typing import Any
+
+from gridrel._checks import whole
+from gridrel._limits import check_size
+from gridrel_addin import functions
+from gridrel_addin.cells.table import used_rows
+from gridrel_addin.cells.values import (
+    MAX_RESULT_ROWS,
+    Rows,
+    as_text,
+    error_in,
+)
+from gridrel_addin.functions.arguments import number, table, text
+from gridrel_addin.functions.catalogue import Example, declare
+
+_CHECKED_ARGUMENTS = 10
+
+
+def _as_given(rows: Rows, argument: str) -> Rows:
+    return rows
+
+
+@declare(
+    "REL_CHECK",
+    "Makes the same call as another formula, and gives OK or the reason that it fails.",
+    [
+        text("function", 'The function\'s name, such as "REL_LOLE".'),
+        *(
+            table(f"argument{position}", f"That function's argument {position}.", _as_given, None)
+            for position in range(1, _CHECKED_ARGUMENTS + 1)
+        ),
+    ],
+    Example(["REL_WEIBULL_DOWNTIME", 5.2, 19, 12, 10], "OK"),
+    returns="table",
+)
+def check(function: str, *arguments: Any) -> str:
+    given = list(arguments)
+    while given and given[-1] is None:
+        given.pop()
+    return functions.evaluate(function, *given).reason or "OK"
+
+
+@declare(
+    "REL_PAD",
+    "Fits a table to a fixed range, for programs where results do not spill. Spare cells are "
+    "blank, and the last row or column says so if the table is cut short.",
+    [
+        table("table", "A table, such as another function's result.", used_rows),
+        number("rows", "Rows in the range."),
+        number("columns", "Columns in the range."),
+    ],
+    Example([[[1], [2], [3], [4]], 3, 2], "2 more rows", at=(3, 1)),
+    returns="table",
+)
+def pad(cells: Rows, rows: float, columns: float) -> list[list[Any]]:
+    height, width = float(whole(rows, "rows", least=1)), float(whole(columns, "columns", least=1))
+    check_size(height * width, MAX_RESULT_ROWS, "rows", "cells", "enter a smaller range")
+    height, width = int(height), int(width)
+    padded: list[list[Any]] = [
+        [_shown(cell) for cell in row[:width]] + [""] * (width - len(row)) for row in cells[:height]
+    ]
+    if len(cells[0]) > width:
+        for row in padded:
+            row[-1] = ""
+        padded[0][-1] = f"{len(cells[0]) - width + 1} more columns"
+    if len(cells) > height:
+        padded[-1] = [f"{len(cells) - height + 1} more rows"] + [""] * (width - 1)
+    return padded + [[""] * width for _ in range(height - len(padded))]
+
+
+def _shown(cell: Any) -> float | str:
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e308:
+        return float(cell)
+    return error_in(cell) or (cell if isinstance(cell, str) else as_text(cell))
