@@ -1,0 +1,4 @@
+from gridrel_addin.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""The `gridrel` command. Each command imports what is heavy only when it runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import gridrel
+from gridrel_addin.cli import calc, call, functions, templates
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(calc.calc)
+# A negative number is an argument, not an option.
+app.command(context_settings={"ignore_unknown_options": True})(call.call)
+app.command()(functions.functions)
+app.command()(templates.templates)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gridrel {gridrel.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _gridrel(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Power-system reliability functions for spreadsheets."""
+
+
+def main() -> None:
+    # A Windows console may lack the letters of a name.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="gridrel")
+    except gridrel.GridrelError as error:
+        sys.exit(str(error))
+    except Exception as error:
+        sys.exit(f"a fault in gridrel ({type(error).__name__}: {error}); please report it")

@@ -1,0 +1,74 @@
+"""`gridrel calc`: recalculate a workbook."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gridrel import UnreadableError
+from gridrel_addin.cli.printing import format_rows, format_value, to_json
+from gridrel_addin.files.disk import read_bytes, refuse_existing, write_file
+
+_ROWS_SHOWN = 13
+
+
+def calc(
+    book: Annotated[Path, typer.Argument(help="An .xlsx workbook. It is never changed.")],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Change a cell or a defined name first."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write a copy with fresh values.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every value, as JSON.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the copy if it exists.")] = False,
+) -> None:
+    """Recalculate a workbook and print each REL_ result. Exits 1 if a formula failed."""
+    from gridrel_addin.hosts.embedded import recalculate
+
+    content = read_bytes(book)
+    if output and output.exists() and output.samefile(book):
+        raise UnreadableError(str(output), "is the input, which is never changed; name a new file")
+    if output and not force:
+        refuse_existing(output)
+    recalculation = recalculate(content, book, dict(map(_setting, settings or [])))
+    if output:
+        write_file(output, recalculation.to_bytes(), overwrite=force)
+    results = recalculation.results
+    if as_json:
+        print(to_json({result.address: result.value for result in results}))
+    elif results:
+        _print_results(results)
+    else:
+        print(f"{book} has no REL_ formulas.")
+    for failed in recalculation.failures:
+        print(f"{failed.address}: {failed.failure}", file=sys.stderr)
+    raise typer.Exit(1 if recalculation.failures else 0)
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise UnreadableError("--set", f'"{text}" is not NAME=VALUE; write, say, peak=3000')
+    return name.strip(), value
+
+
+def _print_results(results: list[Any]) -> None:
+    headings = []
+    for result in results:
+        function = next((name for name in result.functions if name != "REL_PAD"), "REL_PAD")
+        headings.append([result.address, function, result.label[:48]])
+    width = max(map(len, lines := format_rows(headings)))
+    for line, result in zip(lines, results, strict=True):
+        if not isinstance(result.value, list):
+            print(f"{line:{width}}  {format_value(result.value)}")
+            continue
+        print(line)
+        rows = [row for row in result.value if any(cell not in ("", None) for cell in row)]
+        shown = rows if len(rows) <= _ROWS_SHOWN else rows[:4]
+        for row in format_rows(shown):
+            print(f"    {row}")
+        if len(shown) < len(rows):
+            print(f"    ... {len(rows) - len(shown):,} more rows")

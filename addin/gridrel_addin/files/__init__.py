@@ -1,0 +1,1 @@
+"""Reading users' files as ranges, and writing files without losing any."""

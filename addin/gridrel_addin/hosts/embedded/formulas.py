@@ -1,0 +1,70 @@
+"""Formulas as files hold them, rewritten for the engine."""
+
+import re
+from typing import NamedTuple
+
+_TOKEN = re.compile(
+    r"""
+      (?P<text>"(?:[^"]|"")*")
+    | (?:(?:\[\d+\]|'(?:[^']|'')*'|[\w.\\/:~-]+\.xlam?)!)?(?:_xl\w+\.)*(?P<ours>REL_\w+)\(
+    | (?P<quoted>'(?:[^']|'')*' | \[(?:[^][]|\[[^]]*\])*\] | \{(?:[^}"]|"[^"]*")*\})
+    | (?P<function>[^\W\d][\w.]*)\(
+    | (?P<name>[\w.$]+)
+    | (?P<other>\S)
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+class Rewritten(NamedTuple):
+    text: str
+    ours: list[str]  # the REL_ functions called, outermost first
+    others: set[str]
+
+
+def rewrite(formula: str, number: int) -> Rewritten:
+    """Make each REL_ call bare, whatever add-in it was bound to, and pass it `number` first.
+
+    The number tells a call which cell it belongs to. An argument left empty becomes "", which is
+    read as blank, because the engine would pass it as 0.
+    """
+    pieces: list[str] = []
+    result = Rewritten("", [], set())
+    # What closes each open bracket, and whether it belongs to one of our calls.
+    brackets: list[tuple[str, bool]] = []
+    end, awaits_argument = 0, False
+    for token in _TOKEN.finditer(formula):
+        pieces.append(formula[end : token.start()])
+        end, text = token.end(), token[0]
+        if awaits_argument and text in (",", ")"):
+            pieces.append('""')
+        awaits_argument = bool(token["ours"]) or (
+            text == "," and bool(brackets) and brackets[-1][1]
+        )
+        if token["ours"]:
+            result.ours.append(token["ours"].upper())
+            text = f"{result.ours[-1]}({number},"
+            brackets.append((")", True))
+        elif text.upper() == "_XLFN.SINGLE(" and _is_ours(formula, end):
+            # How Excel saves @REL_...: the first value only.
+            text = "INDEX("
+            brackets.append((",1,1)", False))
+        elif token["function"] or text == "(":
+            result.others.update(filter(None, [token["function"]]))
+            brackets.append((")", False))
+        elif text == ")" and brackets:
+            text = brackets.pop()[0]
+        pieces.append(text)
+    return result._replace(text="".join(pieces))
+
+
+def _is_ours(formula: str, position: int) -> bool:
+    token = _TOKEN.match(formula, position)
+    return bool(token and token["ours"])
+
+
+def moved(formula: str, origin: str, target: str) -> str:
+    """A shared formula as it reads in another cell."""
+    from openpyxl.formula.translate import Translator
+
+    return Translator(f"={formula}", origin).translate_formula(target)[1:]

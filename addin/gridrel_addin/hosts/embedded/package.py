@@ -1,0 +1,244 @@
+"""An xlsx file as XML parts. Those that are not touched are written back byte for byte."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from lxml import etree
+
+from gridrel_addin.cells.values import CellError
+from gridrel_addin.files.disk import damaged, open_workbook
+
+Element: TypeAlias = Any
+MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_RELATION_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
+_PARSER = etree.XMLParser(resolve_entities=False, no_network=True)
+_CELL = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})")
+# The errors that a cell's cached value may hold.
+_SAVED_ERRORS = set(CellError) - {CellError.SPILL, CellError.CALC}
+
+
+class Area(NamedTuple):
+    """A block of cells, by rows and columns from 1."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @staticmethod
+    def parse(reference: str) -> "Area | None":
+        corners = [_CELL.fullmatch(corner) for corner in reference.split(":")]
+        if len(corners) > 2 or not corners[0] or not corners[-1]:
+            return None
+        first, last = corners[0], corners[-1]
+        area = Area(int(first[2]), _column(first[1]), int(last[2]), _column(last[1]))
+        return area if area.bottom <= 1_048_576 and area.right <= 16_384 else None
+
+    def __str__(self) -> str:
+        first, last = address(self.top, self.left), address(self.bottom, self.right)
+        return first if first == last else f"{first}:{last}"
+
+    def cells(self) -> Iterator[tuple[int, int]]:
+        for row in range(self.top, self.bottom + 1):
+            for column in range(self.left, self.right + 1):
+                yield row, column
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - 64
+    return number
+
+
+def address(row: int, column: int) -> str:
+    letters = ""
+    while column:
+        column, rest = divmod(column - 1, 26)
+        letters = chr(65 + rest) + letters
+    return f"{letters}{row}"
+
+
+def split_reference(reference: str) -> tuple[str, Area | None]:
+    """The sheet's name, which may be empty, and the cells of `'My sheet'!$A$1:$B$2`."""
+    sheet, _, cells = reference.rpartition("!")
+    if sheet.startswith("'"):
+        sheet = sheet[1:-1].replace("''", "'")
+    return sheet, Area.parse(cells)
+
+
+class Sheet:
+    """A worksheet's cells, by row and column."""
+
+    def __init__(self, name: str, root: Element) -> None:
+        self.name = name
+        self.root = root
+        self._data = root.find(f"{MAIN}sheetData")
+        self._rows: dict[int, Element] = {}
+        self.cells: dict[tuple[int, int], Element] = {}
+        self._unsorted: set[int] = set()
+        number = 0
+        for row in self._data.iterchildren(f"{MAIN}row"):
+            number, column = int(row.get("r", number + 1)), 0
+            row.set("r", str(number))
+            self._rows[number] = row
+            for cell in row.iterchildren(f"{MAIN}c"):
+                reference = cell.get("r")
+                column = _column(reference.rstrip("0123456789")) if reference else column + 1
+                if not reference:
+                    cell.set("r", address(number, column))
+                self.cells[number, column] = cell
+
+    def formulas(self) -> Iterator[tuple[int, int, Element]]:
+        for (row, column), cell in self.cells.items():
+            if len(cell) and cell[0].tag == f"{MAIN}f":
+                yield row, column, cell[0]
+
+    def set_value(self, row: int, column: int, value: object) -> None:
+        """Replace what a cell shows, keeping its format and any formula."""
+        if value is None and (row, column) not in self.cells:
+            return
+        cell = self._cell(row, column)
+        for child in list(cell):
+            if child.tag != f"{MAIN}f":
+                cell.remove(child)
+        cell.attrib.pop("t", None)
+        cell.attrib.pop("vm", None)
+        if value is None:
+            return
+        text: str
+        if isinstance(value, CellError):
+            kind, text = "e", value if value in _SAVED_ERRORS else CellError.VALUE
+        elif isinstance(value, str):
+            kind, text = "str", re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", " ", value)
+        elif isinstance(value, bool):
+            kind, text = "b", str(int(value))
+        else:
+            kind, text = "", repr(value).removesuffix(".0")
+        if kind:
+            cell.set("t", kind)
+        saved = etree.SubElement(cell, f"{MAIN}v")
+        saved.text = str(text)
+        if text != text.strip():
+            saved.set(_SPACE, "preserve")
+
+    def type_in(self, row: int, column: int, value: object) -> None:
+        """Put a constant in a cell. Text stays text, whatever it begins with."""
+        cell = self._cell(row, column)
+        cell[:] = []
+        self.set_value(row, column, value)
+        if cell.get("t") == "str":
+            cell.set("t", "inlineStr")
+            text = etree.SubElement(etree.SubElement(cell, f"{MAIN}is"), f"{MAIN}t")
+            text.text = cell[0].text
+            text.set(_SPACE, "preserve")
+            cell.remove(cell[0])
+
+    def put_in_order(self) -> None:
+        """Sort the rows and cells that were added, as Excel insists."""
+        if not self._unsorted:
+            return
+        for number in self._unsorted:
+            row = self._rows[number]
+            row.attrib.pop("spans", None)
+            row[:] = sorted(
+                row, key=lambda cell: _column(cell.get("r", "ZZZZ").rstrip("0123456789"))
+            )
+        self._data[:] = [self._rows[number] for number in sorted(self._rows)]
+        dimension = self.root.find(f"{MAIN}dimension")
+        if dimension is not None:
+            rows, columns = zip(*self.cells, strict=True)
+            dimension.set("ref", str(Area(min(rows), min(columns), max(rows), max(columns))))
+        self._unsorted.clear()
+
+    def _cell(self, row: int, column: int) -> Element:
+        if row not in self._rows:
+            self._rows[row] = etree.SubElement(self._data, f"{MAIN}row", r=str(row))
+        if (row, column) not in self.cells:
+            cell = etree.SubElement(self._rows[row], f"{MAIN}c", r=address(row, column))
+            self.cells[row, column] = cell
+            self._unsorted.add(row)
+        return self.cells[row, column]
+
+
+class Package:
+    def __init__(self, content: bytes, path: Path) -> None:
+        self.path = path
+        self._trees: dict[str, Element] = {}
+        try:
+            archive = open_workbook(content, path)
+            self.parts = {name: archive.read(name) for name in archive.namelist()}
+            book = next(part for part in self._related("").values() if "workbook" in part)
+            self.workbook = self.tree(book)
+            related = self._related(book)
+            listed = self.workbook.iter(f"{MAIN}sheet")
+            roots = [
+                (each.get("name"), self.tree(related[each.get(_RELATION_ID)])) for each in listed
+            ]
+            self.sheet_names: list[str] = [name for name, _ in roots]
+            self.sheets = [Sheet(*each) for each in roots if each[1].tag == f"{MAIN}worksheet"]
+        except (
+            KeyError,
+            StopIteration,
+            AttributeError,
+            RuntimeError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ):
+            raise damaged(path) from None
+        if not self.sheets:
+            raise damaged(path)
+
+    def tree(self, part: str) -> Element:
+        """A part's XML. Changes to it are kept."""
+        if part not in self._trees:
+            try:
+                self._trees[part] = etree.fromstring(self.parts[part], _PARSER)
+            except etree.XMLSyntaxError:
+                raise damaged(self.path) from None
+        return self._trees[part]
+
+    def sheet(self, name: str) -> Sheet | None:
+        return next((each for each in self.sheets if each.name.casefold() == name.casefold()), None)
+
+    def defined_names(self) -> list[Element]:
+        return list(self.workbook.iter(f"{MAIN}definedName"))
+
+    def drop_part(self, ending: str) -> None:
+        """Remove a part, and every mention of it."""
+        self.parts = {name: part for name, part in self.parts.items() if not name.endswith(ending)}
+        for name in self.parts:
+            if name.endswith(("workbook.xml.rels", "[Content_Types].xml")):
+                for entry in list(listing := self.tree(name)):
+                    if entry.get("Target", entry.get("PartName", "")).endswith(ending):
+                        listing.remove(entry)
+
+    def to_bytes(self, compression: int = zipfile.ZIP_DEFLATED) -> bytes:
+        for sheet in self.sheets:
+            sheet.put_in_order()
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, content in self.parts.items():
+                if name in self._trees:
+                    content = etree.tostring(self._trees[name], encoding="UTF-8", standalone=True)
+                # A fixed date, so that equal content gives an equal file.
+                archive.writestr(zipfile.ZipInfo(name), content, compression)
+        return buffer.getvalue()
+
+    def _related(self, part: str) -> dict[str, str]:
+        folder, name = posixpath.split(part)
+        return {
+            each.get("Id"): posixpath.normpath(posixpath.join(folder, each.get("Target"))).lstrip(
+                "/"
+            )
+            for each in self.tree(posixpath.join(folder, "_rels", f"{name}.rels"))
+        }
