@@ -1,0 +1,54 @@
+"""Native charts in one style."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from gridrel_workbooks.kit.sheet import Block, Sheet
+from gridrel_workbooks.kit.styles import CHART_COLOURS, NAVY
+
+# How many rows of the usual height a chart covers.
+CHART_ROWS = 17
+
+
+class Line(NamedTuple):
+    name: str
+    x: Block | None  # None counts from 1
+    y: Block
+    look: Literal["line", "dashed", "points"] = "line"
+
+
+def add_chart(
+    sheet: Sheet,
+    at: tuple[int, int],
+    title: str,
+    axes: tuple[str, str],
+    lines: Sequence[Line],
+    kind: Literal["scatter", "column", "line"] = "scatter",
+    x_axis: dict[str, Any] | None = None,
+    y_axis: dict[str, Any] | None = None,
+) -> None:
+    """`at` is the row and column of its corner. The axes take XlsxWriter's options."""
+    chart = sheet.book.workbook.add_chart({"type": kind})
+    for index, line in enumerate(lines):
+        look = _look(line, kind, CHART_COLOURS[index % len(CHART_COLOURS)])
+        x = {"categories": f"={line.x}"} if line.x else {}
+        chart.add_series({"name": line.name, "values": f"={line.y}", **x, **look})
+    chart.set_title({"name": title, "name_font": {"size": 12, "color": NAVY}})
+    common = {"name_font": {"bold": False}, "label_position": "low", "num_format": "General"}
+    grid = {"major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}}}
+    chart.set_x_axis({"name": axes[0], **common, "crossing": "min", **(x_axis or {})})
+    chart.set_y_axis({"name": axes[1], **common, **grid, "crossing": "min", **(y_axis or {})})
+    chart.set_legend({"position": "bottom"} if len(lines) > 1 else {"none": True})
+    chart.set_size({"width": 600, "height": 20 * CHART_ROWS - 10})
+    chart.show_na_as_empty_cell()
+    sheet.worksheet.insert_chart(*at, chart, {"description": title})
+
+
+def _look(line: Line, kind: str, colour: str) -> dict[str, Any]:
+    if kind == "column":
+        return {"fill": {"color": colour}, "gap": 40}
+    if line.look == "points":
+        paint = {"fill": {"color": colour}, "border": {"color": colour}}
+        return {"line": {"none": True}, "marker": {"type": "circle", "size": 5, **paint}}
+    dash = "dash" if line.look == "dashed" else "solid"
+    return {"line": {"color": colour, "width": 1.75, "dash_type": dash}, "marker": {"type": "none"}}

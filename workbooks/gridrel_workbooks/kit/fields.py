@@ -1,0 +1,66 @@
+"""What an input accepts and how a number is shown."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+GENERAL = "General"
+# For a column that holds text, which is aligned left.
+TEXT = "text"
+WHOLE = "#,##0"
+SCIENTIFIC = "0.000E+00"
+# Six decimals, until a probability is too small for them.
+PROBABILITY = "[=0]0;[<0.0001]0.000E+00;0.000000"
+
+
+def decimals(places: int) -> str:
+    return f"#,##0.{'0' * places}"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """An input's validation, as XlsxWriter's options, and the message for a wrong entry."""
+
+    message: str
+    check: dict[str, Any] = field(default_factory=dict)
+
+
+def _at_least(kind: str, least: float) -> dict[str, Any]:
+    return {"validate": kind, "criteria": ">=", "value": least}
+
+
+ANY_TEXT = Rule("")
+ANY_NUMBER = Rule("Enter a number.", _at_least("decimal", -1e300))
+NON_NEGATIVE = Rule("Enter 0 or more.", _at_least("decimal", 0))
+POSITIVE = Rule("Enter more than 0.", {"validate": "decimal", "criteria": ">", "value": 0})
+COUNT = Rule("Enter a whole number, 0 or more.", _at_least("integer", 0))
+FRACTION = Rule(
+    "Enter a fraction from 0 to 1, such as 0.04 or 4%.",
+    {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 1},
+)
+
+
+def one_of(*words: str) -> Rule:
+    return Rule(f"Choose one of {', '.join(words)}.", {"validate": "list", "source": list(words)})
+
+
+# The usual columns of input tables: the header shown, and the rule.
+COLUMNS = {
+    "name": ("Name", ANY_TEXT),
+    "area": ("Area", ANY_TEXT),
+    "capacity": ("Capacity, MW", NON_NEGATIVE),
+    "outage_rate": ("Outage rate", FRACTION),
+    "count": ("Count", COUNT),
+    "mttr": ("MTTR, h", NON_NEGATIVE),
+    "failure_rate": ("Failure rate, 1/year", NON_NEGATIVE),
+    "repair_rate": ("Repair rate, 1/year", NON_NEGATIVE),
+    "derate": ("Derate, MW", NON_NEGATIVE),
+    "derate_probability": ("Derate probability", FRACTION),
+    "maintenance_start": ("Maintenance start", COUNT),
+    "maintenance_weeks": ("Maintenance weeks", NON_NEGATIVE),
+    "value": ("Value", ANY_NUMBER),
+    "probability": ("Probability", FRACTION),
+    "mean": ("Mean", ANY_NUMBER),
+    "sd": ("SD", NON_NEGATIVE),
+    "lower": ("Lower", ANY_NUMBER),
+    "upper": ("Upper", ANY_NUMBER),
+}

@@ -1,0 +1,30 @@
+"""The templates' colours and cell styles."""
+
+from typing import Any
+
+NAVY = "#1F3864"
+# Told apart in the common kinds of colour blindness.
+CHART_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"]
+
+_RULED = {"bottom": 1, "bottom_color": "#E3E3E3"}
+_INPUT = {"font_color": "#0000FF", "bg_color": "#FFF9E5", "border": 1, "border_color": "#E6D9A8"}
+_LEFT = {"align": "left", "indent": 1}
+_HEADER = {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True}
+
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 12, "font_color": NAVY},
+    "paragraph": {"text_wrap": True, "valign": "top"},
+    "label": {},
+    "remark": {"font_color": "#595959", "indent": 1},
+    "published": {"font_color": "#595959", "align": "right"},
+    "warning": {"bold": True, "font_color": "#C00000"},
+    "link": {"font_color": "#0563C1", "underline": 1},
+    "header": _HEADER | {"align": "right"},
+    "text_header": _HEADER | _LEFT,
+    "input": _INPUT | {"align": "right"},
+    "text_input": _INPUT | _LEFT,
+    "result": {"bold": True, "bg_color": "#E8F0F8", "align": "right"},
+    "cell": _RULED | {"align": "right"},
+    "text_cell": _RULED | _LEFT,
+}

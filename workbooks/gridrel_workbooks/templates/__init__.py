@@ -1,0 +1,28 @@
+"""One module for each template. Its `fill(book)` lays out the sheets."""
+
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
+from gridrel_addin.hosts.embedded import recalculate
+from gridrel_workbooks.kit import Book
+
+
+def template_names() -> list[str]:
+    modules = [module.name for module in pkgutil.iter_modules(__path__)]
+    return [name.replace("_", "-") for name in modules if not name.startswith("_")]
+
+
+def build(name: str) -> bytes:
+    """The finished workbook, with the values of its formulas saved in it."""
+    book = Book(name)
+    import_module(f"{__name__}.{name.replace('-', '_')}").fill(book)
+    recalculation = recalculate(book.to_bytes(), Path(f"{name}.xlsx"))
+    if recalculation.failures:
+        reasons = [f"{each.address}: {each.failure}" for each in recalculation.failures]
+        raise RuntimeError("\n".join([f"{name}.xlsx has failing formulas", *reasons]))
+    # LibreOffice takes a saved "" for no value at all, and would show #NAME? without the add-in.
+    for formula in recalculation.formulas:
+        if formula.value == "":
+            formula.value = " "
+    return recalculation.to_bytes()
