@@ -1,0 +1,41 @@
+import subprocess
+import sys
+
+import pytest
+
+from gridrel_addin import call
+from gridrel_addin.functions import FUNCTIONS
+from gridrel_addin.functions.reference import markdown
+from support.commands import CHECKOUT
+from support.results import assert_gives_example
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_example_gives_its_known_result(name):
+    function = FUNCTIONS[name]
+    assert_gives_example(function, call(name, *function.example.arguments))
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_help_and_names_fit_the_function_wizard(name):
+    function = FUNCTIONS[name]
+    assert all(0 < len(each.help) <= 255 for each in [function, *function.arguments])
+    assert len(",".join(each.name for each in function.arguments)) <= 254
+    optional = [each.is_optional for each in function.arguments]
+    assert optional == sorted(optional)
+
+
+def test_the_function_reference_is_up_to_date():
+    committed = (CHECKOUT / "docs" / "functions.md").read_text(encoding="utf-8")
+    assert committed == markdown(), "run python -m gridrel_addin.functions.reference"
+
+
+def test_a_first_call_loads_no_heavy_library():
+    heavy = {"pandas", "scipy.stats", "scipy.optimize", "scipy.sparse", "openpyxl", "formualizer"}
+    program = (
+        "import sys, gridrel_addin.cli; gridrel_addin.call('REL_LOLE', [[100, 0.05, 10]], 900, 50);"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "gridrel" in loaded
+    assert not heavy.intersection(loaded)

@@ -1,0 +1,92 @@
+"""Every function through xlwings' real CallUDF and converters. Excel itself is not involved."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from gridrel_addin.functions import FUNCTIONS
+from support import xlwings_server
+from support.results import assert_gives_example
+
+OMITTED = -2147352572
+NOT_AVAILABLE, DIVISION_BY_ZERO, SPILL = -2146826246, -2146826281, -2146826243
+VALUE_MARK, NUM_MARK, NA_MARK, DIV_MARK = "\x012015", "\x012036", "\x012042", "\x012007"
+UNITS = [["capacity", "outage_rate", "count"], [100.0, 0.05, 10.0]]
+
+
+def as_excel(value):
+    if isinstance(value, list):
+        return [as_excel(each) for each in value]
+    return float(value) if type(value) is int else value
+
+
+def through_xlwings(calls):
+    """The wrappers pass every argument, so those not given are padded as omitted."""
+    padded = [
+        (name, [*given, *[OMITTED] * (len(FUNCTIONS[name].arguments) - len(given))])
+        for name, given in calls
+    ]
+    done = subprocess.run(
+        [sys.executable, xlwings_server.__file__],
+        input=json.dumps(padded),
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def examples(change=lambda function, given: given):
+    return [
+        (function.name, change(function, as_excel(list(function.example.arguments))))
+        for function in FUNCTIONS.values()
+    ]
+
+
+def with_blanks(function, given):
+    return given + [None] * (len(function.arguments) - len(given))
+
+
+@pytest.mark.parametrize("calls", [examples(), examples(with_blanks)], ids=["omitted", "blank"])
+def test_every_example_with_its_optional_arguments_left_out(calls):
+    for function, result in zip(FUNCTIONS.values(), through_xlwings(calls), strict=True):
+        assert_gives_example(function, result)
+
+
+def test_an_error_cell_passes_through_every_function():
+    calls = examples(lambda function, given: [DIVISION_BY_ZERO, *given[1:]])
+    assert dict(zip(FUNCTIONS, through_xlwings(calls), strict=True)) == dict.fromkeys(
+        FUNCTIONS, DIV_MARK
+    )
+
+
+def test_a_blank_required_argument_is_an_error_in_every_function():
+    calls = examples(lambda function, given: [None, *given[1:]])
+    assert dict(zip(FUNCTIONS, through_xlwings(calls), strict=True)) == dict.fromkeys(
+        FUNCTIONS, VALUE_MARK
+    )
+
+
+def test_errors_blanks_and_shapes():
+    cases = [
+        ("REL_LOLE", [[[100.0, 4.0]], 50.0], NUM_MARK),
+        ("REL_LOLE", [[[100.0, NOT_AVAILABLE]], 50.0], NA_MARK),
+        ("REL_LOLE", [UNITS, SPILL], VALUE_MARK),
+        ("REL_CLIPNORM_MEAN", [0.0, 1.0, NOT_AVAILABLE], NA_MARK),
+        ("REL_CLIPNORM_MEAN", [-5.0, 0.0, None, ""], -5.0),
+        ("REL_CLIPNORM_MEAN", [[[-5.0], [5.0]], 0.0, [[0.0], [None]]], [[0.0], [5.0]]),
+        ("REL_DEFICIT_PROB", [100.0, [[50.0], [150.0], [None]]], [[0.0], [1.0]]),
+        (
+            "REL_CHECK",
+            ["REL_LOLE", [["MW", "FOR"], [100.0, 4.0]], 50.0],
+            'units, row 2, "FOR": 4 is above 1; enter 4% or 0.04',
+        ),
+    ]
+    *results, statistics = through_xlwings(
+        [*((name, given) for name, given, _ in cases), ("REL_SERIES_STATS", [[[0.0, 1.0]]])]
+    )
+    assert results == [expected for *_, expected in cases]
+    assert statistics[-1] == ["duration", NA_MARK, "h"]
