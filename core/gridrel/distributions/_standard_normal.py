@@ -99,7 +99,7 @@ def _excess(z: Floats) -> tuple[Floats, Floats, Floats]:
     distant: Any = z > _FRACTION_FROM
     if distant is np.False_ or not distant.any():
         return mills, first, 1 - z * first
-    ratio = 0 * z
+    ratio = 1 + 0 * z
     for depth in range(18, 1, -1):
         ratio = depth / (z + ratio)
     first = where(distant, 1 / (z + ratio), first)
