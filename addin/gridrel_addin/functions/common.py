@@ -2,7 +2,7 @@
 
 from gridrel_addin.cells.load import read_load
 from gridrel_addin.cells.units import read_units
-from gridrel_addin.functions.arguments import number, table
+from gridrel_addin.functions.arguments import number, table, word
 
 UNITS = table(
     "units",
@@ -20,5 +20,13 @@ LOAD = table(
 STEP_HOURS = number("step_hours", "Length of a load step in hours; 1 by default.")
 HOURS = number("hours", "Period that a load with no chronology stands for; 8,760 by default.")
 GRID_STEP = number("grid_step", "Work on a grid of this many MW, keeping each unit's mean.")
+LOAD_SD_RELATIVE = number("load_sd_relative", "Standard deviation as a share of each step's load.")
+LOAD_STEPS = number("load_steps", "7 replaces the load's normal error by the usual seven steps.")
+MAINTENANCE = word(
+    "maintenance",
+    "Take units on maintenance out of the fleet, or add their capacity to the load",
+    ["exact", "as_load"],
+    "exact",
+)
 
 TEN_UNITS = [["capacity", "outage_rate", "count"], [100, 0.05, 10]]

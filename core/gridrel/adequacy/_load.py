@@ -16,6 +16,9 @@ from gridrel._numbers import HOURS_PER_YEAR, Floats, Integers
 from gridrel.distributions._lattice import distinct
 from gridrel.distributions._series import Series
 
+# The usual stand-in for a normal forecast error, at -3 to 3 standard deviations.
+SEVEN_STEPS = np.array([0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006])
+
 
 @dataclass(frozen=True, eq=False)
 class Load:
@@ -31,6 +34,7 @@ class Load:
     _period_hours: float = HOURS_PER_YEAR  # what a load with no chronology stands for
     _shape: tuple[int, ...] = ()  # of a result with one value for each step
     _series: Series | None = None
+    _error_steps: int = 1  # this many levels in a row are one load with its forecast error
 
     @staticmethod
     def steps(load: ArrayLike, sd: ArrayLike | None = None, hours: ArrayLike | None = None) -> Load:
@@ -108,8 +112,7 @@ class Load:
 
     def with_spread(self, sd: ArrayLike) -> Load:
         """With a normal error of `sd` MW: one number, or one for each step."""
-        if self._sd is not None:
-            raise UnreadableError("load_sd", "the load has its own sd column; give only one")
+        self._refuse_second_spread("load_sd")
         spread = _checks.non_negative(sd, "load_sd")
         _checks.require(
             (spread == 0) | (spread >= min(1.0, 5e-4 * np.abs(self._level).max())),
@@ -123,9 +126,39 @@ class Load:
             raise UnreadableError("load_sd", error.problem) from None
         return replace(self, _sd=spread if self._step is None else spread[self._step])
 
+    def with_relative_spread(self, share: float) -> Load:
+        """With a normal error whose standard deviation is this share of each step's load."""
+        self._refuse_second_spread("load_sd_relative")
+        share = _checks.single(_checks.fraction(share, "load_sd_relative"), "load_sd_relative")
+        return replace(self, _sd=share * np.abs(self._level))
+
+    def with_stepped_spread(self, steps: int = 7) -> Load:
+        """With the normal error replaced by the usual seven levels, a standard deviation apart."""
+        problem = "{} is not offered; enter 7, or leave it out for the normal itself"
+        _checks.require(steps == len(SEVEN_STEPS), "load_steps", problem, steps)
+        if self._sd is None:
+            raise UnreadableError("load_steps", "needs a spread; give load_sd or load_sd_relative")
+        count = len(self._level)
+        step = np.arange(count) if self._step is None else self._step
+        chance = np.ones(count) if self._probability is None else self._probability
+        level = (self._level[:, None] + self._sd[:, None] * np.arange(-3.0, 4.0)).ravel()
+        return replace(
+            self,
+            _level=_checks.finite(level, "load_sd"),
+            _sd=None,
+            _probability=np.outer(chance, SEVEN_STEPS).ravel(),
+            _step=step.repeat(len(SEVEN_STEPS)),
+            _error_steps=len(SEVEN_STEPS),
+        )
+
+    def _refuse_second_spread(self, argument: str) -> None:
+        if self._sd is not None or self._error_steps > 1:
+            problem = "the load has a spread already; give one of sd, load_sd and load_sd_relative"
+            raise UnreadableError(argument, problem)
+
     def to_series(self) -> Series:
         """Each level's share of the time, with frequencies counted from the real transitions."""
-        if self._sd is not None and self._sd.any():
+        if (self._sd is not None and self._sd.any()) or self._error_steps > 1:
             raise NoAnswerError("load", "has a normal spread, so no finite series; leave sd out")
         if self._form == "series":
             return self._series or Series.constant(self._level[0])
@@ -151,7 +184,8 @@ class Load:
         """Each step's length in hours, in one pass through the steps."""
         if self._stated_hours is not None:
             return self._stated_hours
-        return np.full(len(self._level) if self._form == "steps" else 1, self._step_hours or 1.0)
+        steps = len(self._level) // self._error_steps if self._form == "steps" else 1
+        return np.full(steps, self._step_hours or 1.0)
 
     @property
     def _hours(self) -> Floats:
