@@ -1,0 +1,91 @@
+"""Several areas."""
+
+from typing import Any
+
+from gridrel import Fleet, Series, network
+from gridrel.network import AreaLoads, AreaRisk, Network, TieFlow, Ties
+from gridrel.network._study import METHODS, POLICIES
+from gridrel_addin.cells.area_loads import read_area_loads
+from gridrel_addin.cells.ties import read_ties
+from gridrel_addin.cells.units import read_units
+from gridrel_addin.functions.arguments import options, table, word
+from gridrel_addin.functions.catalogue import Example, declare
+from gridrel_addin.functions.common import GRID_STEP, HOURS, STEP_HOURS
+
+AREA_UNITS = table(
+    "units",
+    "A table of area, capacity (MW), outage_rate and, if wanted, count and more; or 0 if the "
+    "loads are imbalances (load less supply).",
+    read_units,
+)
+AREA_LOADS = table(
+    "loads",
+    "MW: a column of simultaneous steps under each area's name; or rows of area, load and, if "
+    "wanted, sd or probability, for independent loads.",
+    read_area_loads,
+)
+_TIES_HELP = (
+    "A table of from, to, capacity (MW) and, if wanted, reverse_capacity, count, and outage_rate "
+    "or failure_rate and mttr."
+)
+TIES = table("ties", _TIES_HELP, read_ties)
+OPTIONAL_TIES = table("ties", f"{_TIES_HELP} Blank for none.", read_ties, None)
+
+_LOAD_OPTIONS = (STEP_HOURS, HOURS)
+_FAILING_TIE = [
+    [["area", "capacity", "outage_rate"], ["A", 15, 0.1], ["B", 15, 0.1]],
+    [["area", "load"], ["A", 8], ["B", 9]],
+    [["from", "to", "capacity", "outage_rate"], ["A", "B", 8, 0.1]],
+]
+
+
+def as_network(
+    units: Fleet | Series, loads: AreaLoads, ties: Ties | None, options: dict[str, Any]
+) -> tuple[Network, dict[str, Any]]:
+    """The network, with the options that describe its loads applied, and the other options."""
+    rest = dict(options)
+    loads = loads.timed(step_hours=rest.pop("step_hours", None), hours=rest.pop("hours", None))
+    return Network(units, loads, ties), rest
+
+
+@declare(
+    "REL_AREAS",
+    "Risk in each of several areas joined by ties, and in the system. Under neighbours_first and "
+    "priority each row is that area's own view, so rows need not add up to the system's; under "
+    "shared the energies do.",
+    [
+        AREA_UNITS,
+        AREA_LOADS,
+        OPTIONAL_TIES,
+        word("policy", "Who bears a deficit", POLICIES, "neighbours_first"),
+        word("method", "How to calculate", METHODS, "auto"),
+        options(*_LOAD_OPTIONS, GRID_STEP),
+    ],
+    Example(_FAILING_TIE, 0.647, (4, 5)),
+    returns="table",
+)
+def areas(
+    units: Fleet | Series,
+    loads: AreaLoads,
+    ties: Ties | None,
+    policy: str,
+    method: str,
+    options: dict[str, Any],
+) -> AreaRisk:
+    system, rest = as_network(units, loads, ties, options)
+    return network.area_risk(system, policy, method, **rest)
+
+
+@declare(
+    "REL_TIE_FLOW",
+    "Emergency flow in MW each way on a tie: how often it flows, how much, and how often the tie "
+    "is full.",
+    [AREA_UNITS, AREA_LOADS, TIES, options(*_LOAD_OPTIONS, GRID_STEP)],
+    Example(_FAILING_TIE, 0.567, (2, 4)),
+    returns="table",
+)
+def tie_flow(
+    units: Fleet | Series, loads: AreaLoads, ties: Ties | None, options: dict[str, Any]
+) -> TieFlow:
+    system, rest = as_network(units, loads, ties, options)
+    return network.tie_flow(system, **rest)
