@@ -16,6 +16,7 @@ from gridrel.adequacy._fleet import Fleet
 from gridrel.distributions._convolution import Term, add_terms, finest_step
 from gridrel.distributions._families import binomial_term
 from gridrel.distributions._series import FREQUENCIES, Series
+from gridrel.distributions._two_state import add_units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,6 +85,11 @@ def supply_key(supply: Fleet | Series, label: str) -> bytes:
 
 
 def _build(fleet: Fleet, frequencies: bool, grid_step: float | None) -> Series:
+    is_plain = not (fleet.derate_probability.any() or fleet.outage_rate.max() == 1)
+    if is_plain and grid_step is None and not (frequencies and (fleet.mttr > 0).any()):
+        quick = add_units(fleet.capacity, fleet.outage_rate, fleet.count)
+        if quick is not None:
+            return Series._from_term(quick, (), 0.0)
     present = fleet.capacity * fleet.count > 0
     derated = present & (fleet.derate * fleet.derate_probability > 0)
     two_state = present & ~derated & (fleet.outage_rate > 0) & (fleet.outage_rate < 1)

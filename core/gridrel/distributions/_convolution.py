@@ -16,11 +16,11 @@ from gridrel._numbers import Floats, Integers
 from gridrel.distributions._lattice import distinct, find_lattice, split_on_grid, sum_by_place
 
 # States rarer than this are about to underflow, where arithmetic is slow and inexact.
-_RAREST = 1e-300
-# No sum of many terms keeps a state above _RAREST across more standard deviations than this.
-_LIVE_DEVIATIONS = 100
+RAREST = 1e-300
+# No sum of many terms keeps a state above RAREST across more standard deviations than this.
+LIVE_DEVIATIONS = 100
 # Multiplications in one sum: some seconds' worth.
-_MAX_WORK = 3e10
+MAX_WORK = 3e10
 
 
 class Term(NamedTuple):
@@ -43,13 +43,13 @@ def add_terms(terms: Sequence[Term], grid_step: float | None = None) -> tuple[Te
 def finest_step(terms: Sequence[Term]) -> float:
     """The finest grid on which the terms can be added within the limits of memory and time."""
     spans = [float(term.value[-1] - term.value[0]) for term in terms]
-    width = min(sum(spans), _LIVE_DEVIATIONS * math.hypot(*spans) / 2)
+    width = min(sum(spans), LIVE_DEVIATIONS * math.hypot(*spans) / 2)
     states = sorted(len(term.value) for term in terms)
     rows = len(terms[0].weights)
     # Each state but those of the longest term shifts the whole sum once; on a grid, a term
     # has no more states than its span has steps.
-    by_states = width * rows * sum(states[:-1]) / _MAX_WORK
-    by_span = math.sqrt(width * rows * sum(spans) / _MAX_WORK)
+    by_states = width * rows * sum(states[:-1]) / MAX_WORK
+    by_span = math.sqrt(width * rows * sum(spans) / MAX_WORK)
     return max(width / (MAX_SERIES_STATES - 2 * len(terms)), min(by_states, by_span))
 
 
@@ -89,7 +89,7 @@ def _add_sparsely(terms: Sequence[Term]) -> Term | None:
         weights = term.weights[0][:, None] * total.weights[:, None, :]
         weights[1:] += term.weights[1:, :, None] * total.weights[0]
         weights = sum_by_place(place, weights.reshape(len(weights), -1))
-        live = weights[0] > _RAREST
+        live = weights[0] > RAREST
         total = Term(value[live], weights[:, live])
     return total
 
@@ -116,12 +116,12 @@ def _add_ticks(ticks: list[Integers], weights: list[Floats]) -> tuple[Integers, 
     total, start = _dense(ticks[first], weights[first]), 0
     for index in rest:
         total = convolve_ticks(total, ticks[index], weights[index])
-        if total[0, 0] < _RAREST or total[0, -1] < _RAREST:
-            live = total[0] >= _RAREST
+        if total[0, 0] < RAREST or total[0, -1] < RAREST:
+            live = total[0] >= RAREST
             skipped = int(live.argmax())
             total = total[:, skipped : len(live) - int(live[::-1].argmax())]
             start += skipped
-    position = np.flatnonzero(total[0] >= _RAREST)
+    position = np.flatnonzero(total[0] >= RAREST)
     return position + start, total.take(position, axis=1)
 
 

@@ -1,0 +1,59 @@
+"""The sum of many units that are each in or out: the commonest sum, on a path of its own."""
+
+import math
+
+import numpy as np
+
+from gridrel._limits import MAX_SERIES_STATES
+from gridrel._numbers import Floats, Integers
+from gridrel.distributions._convolution import LIVE_DEVIATIONS, MAX_WORK, RAREST, Term
+from gridrel.distributions._lattice import find_lattice
+
+# Odds of at most 1e16 each cannot overflow in this many units.
+_BATCH = 16
+
+
+def add_units(
+    capacity: Floats, outage_rate: Floats, count: Integers, rarest: float = RAREST
+) -> Term | None:
+    """Available capacity of units with outage_rate < 1, less the tails rarer than `rarest`.
+
+    None where a table with a place for every tick would not pay, or not fit.
+    """
+    lattice = find_lattice(capacity)
+    if lattice is None:
+        return None
+    # Small units first keep the table short for longest.
+    rows = lattice.ticks.argsort(kind="stable")
+    rows = rows.repeat((count * (outage_rate * lattice.ticks > 0))[rows])
+    sizes, rates = lattice.ticks[rows].tolist(), outage_rate[rows].tolist()
+    stride = math.gcd(*sizes) or 1
+    width = min(sum(sizes), LIVE_DEVIATIONS * math.hypot(*sizes) / 2) / stride
+    is_sparse = math.log2(width / 50 + 1) > np.log2(count + 1).sum()
+    if is_sparse or width > MAX_SERIES_STATES or 2 * width * len(sizes) > MAX_WORK:
+        return None
+    probability, least = _outages([size // stride for size in sizes], rates, rarest)
+    out = np.flatnonzero(probability >= rarest)[::-1]
+    installed = int(lattice.ticks @ count) - least * stride
+    return Term((installed - out * stride) / lattice.denominator, probability[out][None])
+
+
+def _outages(sizes: list[int], rates: list[float], rarest: float) -> tuple[Floats, int]:
+    """The probability of each outage in ticks, and the least outage kept."""
+    table, least = np.ones(1), 0
+    for first in range(0, len(sizes), _BATCH):
+        batch = slice(first, first + _BATCH)
+        length = len(table)
+        grown = np.zeros(length + sum(sizes[batch]))
+        scratch = np.empty(len(grown))
+        grown[:length] = table
+        # In odds, with the availabilities multiplied in afterwards, a unit costs two passes.
+        for size, rate in zip(sizes[batch], rates[batch], strict=True):
+            shifted = grown[size : size + length]
+            shifted += np.multiply(grown[:length], rate / (1 - rate), scratch[:length])
+            length += size
+        grown *= math.prod(1 - rate for rate in rates[batch])
+        live = grown >= rarest
+        skipped = int(live.argmax())
+        table, least = grown[skipped : length - int(live[::-1].argmax())], least + skipped
+    return table, least
