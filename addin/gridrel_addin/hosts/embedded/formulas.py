@@ -1,6 +1,7 @@
 """Formulas as files hold them, rewritten for the engine."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 _TOKEN = re.compile(
@@ -14,6 +15,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+_RELATIVE = re.compile(r"\$?[A-Za-z]{1,3}\d+|[A-Za-z]{1,3}\$\d+")
+_REFERENCE = re.compile(r"(?:'(?:[^']|'')*'|[\w.]+)![$\w:]+")
 
 
 class Rewritten(NamedTuple):
@@ -61,6 +64,27 @@ def rewrite(formula: str, number: int) -> Rewritten:
 def _is_ours(formula: str, position: int) -> bool:
     token = _TOKEN.match(formula, position)
     return bool(token and token["ours"])
+
+
+def can_inline(definition: str) -> bool:
+    """Whether a defined name is a formula, which the engine lacks, that means the same anywhere."""
+    words = [token["name"] for token in _TOKEN.finditer(definition) if token["name"]]
+    is_relative = any(_RELATIVE.fullmatch(word) and f"{word}!" not in definition for word in words)
+    return not is_relative and not _REFERENCE.fullmatch(definition) and "LAMBDA(" not in definition
+
+
+def inline_names(formula: str, definitions: Mapping[str, str]) -> str:
+    """Put each definition, keyed by its lower-case name, in the place of that name."""
+
+    def replacement(token: re.Match[str]) -> str:
+        name = (token["name"] or "").casefold()
+        beside = formula[token.start() - 1 : token.start()] + formula[token.end() : token.end() + 1]
+        if name not in definitions or "!" in beside:
+            return token[0]
+        others = {key: text for key, text in definitions.items() if key != name}
+        return f"({inline_names(definitions[name], others)})"
+
+    return _TOKEN.sub(replacement, formula) if definitions else formula
 
 
 def moved(formula: str, origin: str, target: str) -> str:

@@ -17,7 +17,8 @@ from gridrel_addin.files.disk import damaged, open_workbook
 
 Element: TypeAlias = Any
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_RELATION_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+_RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_RELATION_ID = f"{{{_RELATIONS}}}id"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _PARSER = etree.XMLParser(resolve_entities=False, no_network=True)
 _CELL = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})")
@@ -212,6 +213,20 @@ class Package:
 
     def defined_names(self) -> list[Element]:
         return list(self.workbook.iter(f"{MAIN}definedName"))
+
+    def add_part(self, name: str, kind: str, content: bytes) -> None:
+        """Add a part beside the workbook's own, and announce it."""
+        self.parts[f"xl/{name}"] = content
+        types, relations = self.tree("[Content_Types].xml"), self.tree("xl/_rels/workbook.xml.rels")
+        etree.SubElement(
+            types,
+            types.tag.replace("}Types", "}Override"),
+            PartName=f"/xl/{name}",
+            ContentType=f"application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml",
+        )
+        etree.SubElement(
+            relations, relations[0].tag, Id=f"rId{kind}", Type=f"{_RELATIONS}/{kind}", Target=name
+        )
 
     def drop_part(self, ending: str) -> None:
         """Remove a part, and every mention of it."""

@@ -11,14 +11,13 @@ from gridrel import UnreadableError
 from gridrel_addin.cells.values import CellError
 from gridrel_addin.functions import evaluate
 from gridrel_addin.hosts.embedded.engine import Engine, unknown_functions
-from gridrel_addin.hosts.embedded.formulas import Rewritten, rewrite
+from gridrel_addin.hosts.embedded.formulas import Rewritten, can_inline, inline_names, rewrite
 from gridrel_addin.hosts.embedded.inputs import set_input, unshare
 from gridrel_addin.hosts.embedded.package import MAIN, Area, Package, Sheet, address
 from gridrel_addin.hosts.embedded.saving import save_values
 
 # Wraps each formula that may give a table, since the engine does not say how far one spilled.
 _RESULT = "GRIDREL_RESULT"
-_IN_A_NAME = -1
 
 
 @dataclass
@@ -77,13 +76,14 @@ class Recalculation:
         return package.to_bytes()
 
     def _prepare(self, package: Package) -> None:
-        for name in package.defined_names():
-            self._rewritten.append(rewritten := rewrite(name.text or "", _IN_A_NAME))
-            if rewritten.ours:
-                name.text = rewritten.text
         for sheet in package.sheets:
-            ours = (each for _, _, each in sheet.formulas() if "REL_" in (each.text or "").upper())
-            unshare(sheet, {formula.get("si") for formula in ours})
+            definitions = _named_formulas(package, sheet)
+            calling = set()
+            for _, _, formula in sheet.formulas():
+                formula.text = formula.text and inline_names(formula.text, definitions)
+                if "REL_" in (formula.text or "").upper():
+                    calling.add(formula.get("si"))
+            unshare(sheet, calling)
             for row, column, formula in list(sheet.formulas()):
                 self._prepare_formula(sheet, row, column, formula, package.path)
         # IFERROR around a function that the engine lacks would give a wrong value in silence.
@@ -143,7 +143,7 @@ class Recalculation:
             reason = self._reasons.get(number) or self._engine.explain(*place)
             # A bare #N/A is a value that does not apply, or a deliberate gap in a chart.
             if reason or corner is not CellError.NA:
-                formula.failure = reason or self._reasons.get(_IN_A_NAME) or f"gives {corner}"
+                formula.failure = reason or f"gives {corner}"
 
 
 def recalculate(
@@ -158,6 +158,18 @@ def _open(content: bytes, path: Path, inputs: Mapping[str, object]) -> Package:
     for name, value in inputs.items():
         set_input(package, name, value)
     return package
+
+
+def _named_formulas(package: Package, sheet: Sheet) -> dict[str, str]:
+    """The names that stand for formulas on this sheet, where its own hide the workbook's."""
+    scopes = (None, str(package.sheet_names.index(sheet.name)))
+    visible = {
+        name.get("name").casefold(): name.text or ""
+        for scope in scopes
+        for name in package.defined_names()
+        if name.get("localSheetId") == scope
+    }
+    return {name: text for name, text in visible.items() if text and can_inline(text)}
 
 
 def _fill(area: Area, value: Any) -> list[list[Any]]:

@@ -5,9 +5,25 @@ from typing import Any
 
 from lxml import etree
 
-from gridrel_addin.hosts.embedded.package import Area, Element, Package, Sheet, split_reference
+from gridrel_addin.hosts.embedded.package import (
+    MAIN,
+    Area,
+    Element,
+    Package,
+    Sheet,
+    split_reference,
+)
 
 _CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
+_SPILL_METADATA = f"""<metadata xmlns="{MAIN[1:-1]}"
+ xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">
+<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1"
+ pasteAll="1" pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1"
+ clearComments="1" assign="1" coerce="1" cellMeta="1"/></metadataTypes>
+<futureMetadata name="XLDAPR" count="1"><bk><extLst>
+<ext uri="{{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}}">
+<xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext></extLst></bk></futureMetadata>
+<cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>"""
 
 
 def save_values(
@@ -24,18 +40,30 @@ def save_values(
             for place in area.cells() if area else ():
                 sheet.set_value(*place, None)
         for row, column, formula in formulas:
-            _save_formula(sheet, row, column, formula, values[sheet.name, row, column])
+            value = values[sheet.name, row, column]
+            if isinstance(value, list) and formula.get("t") is None:
+                formula.set("t", "array")
+                _mark_as_spilling(package, sheet.cells[row, column])
+            _save_formula(sheet, row, column, formula, value)
     for part in package.parts:
         if part.startswith("xl/charts/chart") and part.endswith(".xml"):
             for reference in package.tree(part).iter(f"{_CHART}numRef", f"{_CHART}strRef"):
                 _save_chart_data(package, reference, value_at)
 
 
+def _mark_as_spilling(package: Package, cell: Element) -> None:
+    """Without this mark, the table would be cut to today's size when it next grows."""
+    if "xl/metadata.xml" not in package.parts:
+        package.add_part("metadata.xml", "sheetMetadata", _SPILL_METADATA.encode())
+    first = package.tree("xl/metadata.xml").find(f"{MAIN}metadataTypes/{MAIN}metadataType")
+    if first is not None and first.get("name") == "XLDAPR":
+        cell.set("cm", "1")
+
+
 def _save_formula(sheet: Sheet, row: int, column: int, formula: Element, value: Any) -> None:
     rows = value if isinstance(value, list) else [[value]]
     area = Area(row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
-    if formula.get("t") == "array" or (isinstance(value, list) and formula.get("t") is None):
-        formula.set("t", "array")
+    if formula.get("t") == "array":
         formula.set("ref", str(area))
     for place, cell in zip(area.cells(), (cell for each in rows for cell in each), strict=True):
         sheet.set_value(*place, 0.0 if cell is None else cell)

@@ -1,0 +1,80 @@
+import json
+import shutil
+
+import pytest
+
+from gridrel_addin.functions import FUNCTIONS
+from support.commands import WORKBOOKS, gridrel
+
+
+def test_the_first_command_prints_the_published_figures():
+    done = gridrel("calc", WORKBOOKS / "adequacy.xlsx")
+    assert done.returncode == 0
+    assert "9.394175" in done.stdout
+    assert "1176.298" in done.stdout
+
+
+def test_calc_writes_a_copy_and_never_overwrites_unasked(tmp_path):
+    book, copy = shutil.copy(WORKBOOKS / "distributions.xlsx", tmp_path), tmp_path / "copy.xlsx"
+    changed = gridrel("calc", book, "--set", "lower_bound=50", "-o", copy, "--json")
+    assert json.loads(changed.stdout)["Start!B12"] == 50
+    assert "already exists" in gridrel("calc", book, "-o", copy).stderr
+    assert gridrel("calc", copy, "--json").stdout == changed.stdout
+    assert "is the input" in gridrel("calc", book, "-o", book, "--force").stderr
+    assert (tmp_path / "distributions.xlsx").read_bytes() == (
+        WORKBOOKS / "distributions.xlsx"
+    ).read_bytes()
+
+
+def test_calc_exits_1_with_the_reasons():
+    done = gridrel("calc", WORKBOOKS / "distributions.xlsx", "--set", "Start!B7=-1")
+    assert done.returncode == 1
+    assert "Start!B12: sd: -1 is negative" in done.stderr
+
+
+def test_call_on_numbers_tables_and_files(tmp_path):
+    assert gridrel("call", "REL_CLIPNORM_MEAN", -5, 0, "-", -7).stdout == "-7\n"
+    (tmp_path / "load.csv").write_text("load\n950\n850\n")
+    done = gridrel(
+        "call", "REL_DEFICIT_PROB", "{500,0.1;500,0.1}", "load.csv", "--json", cwd=tmp_path
+    )
+    assert json.loads(done.stdout) == [[pytest.approx(0.19)]] * 2
+    book = WORKBOOKS / "adequacy.xlsx"
+    assert gridrel("call", "REL_LOLE", f"{book}:units", f"{book}:load").stdout.startswith(
+        "9.394175"
+    )
+
+
+def test_what_does_not_apply_is_null_in_json():
+    assert json.loads(gridrel("call", "REL_SERIES_STATS", 5, "--json").stdout)[-1][1] is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["call", "REL_LOLE", "{100,4}", 50], 'units, row 1, "outage_rate": 4 is above 1'),
+        (["call", "REL_LOLE", "absent.csv", 50], "absent.csv: no such file"),
+        (["call", "REL_LOLE", 1, 1, "--jsn"], "--jsn: is not an option"),
+        (["calc", __file__], "is not an .xlsx workbook"),
+        (["functions", "REL_X"], "is not known"),
+    ],
+)
+def test_bad_input_gets_one_line(arguments, reason):
+    done = gridrel(*arguments)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert reason in done.stderr
+    assert done.stderr.count("\n") == 1
+
+
+def test_functions_lists_all_and_explains_one():
+    assert set(FUNCTIONS) <= set(gridrel("functions").stdout.split())
+    assert "Example: =REL_LOLE(" in gridrel("functions", "lole").stdout
+
+
+def test_templates_are_written_but_never_over_a_file(tmp_path):
+    mine = tmp_path / "equipment.xlsx"
+    mine.write_text("mine")
+    assert "already exists" in gridrel("templates", tmp_path).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert gridrel("templates", tmp_path, "--force").returncode == 0
+    assert mine.read_bytes() == (WORKBOOKS / "equipment.xlsx").read_bytes()
