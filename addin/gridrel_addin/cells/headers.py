@@ -111,7 +111,8 @@ def find_header(rows: Rows, argument: str, layout: Layout) -> Header | None:
     for index in _filled_rows(rows):
         row = rows[index]
         if best_rank[0] or not any(isinstance(cell, str) and cell.strip() for cell in row):
-            if best is None and sum(not is_blank(cell) for cell in row) == 1 and len(row) > 1:
+            is_lone = sum(not is_blank(cell) for cell in row) == 1
+            if is_lone and not best_rank[0] and len(rows[-1]) > 1:
                 continue  # a year or a date on its own, as a title
             if is_data(row):
                 break
@@ -144,7 +145,7 @@ def title_rows(rows: Rows) -> int:
                 or is_missing(cell)
                 or error_in(cell)
                 or looks_numeric(cell)
-                or not re.search(r"[^\W\d_]{2}|^[^\W\d_]", cell.strip())
+                or not re.search(r"\b[^\W\d_]{3}|^[(\[]?[^\W\d_]|^%", cell.strip())
             ):
                 return index
     return len(rows)

@@ -61,6 +61,10 @@ _FORMS = "give one column of steps, days by 24 hours, or headers such as time, l
 
 def read_load(value: object, argument: str) -> Load:
     rows = used_rows(value, argument)
+    if rows.numbers is not None:
+        return Load.steps(rows.numbers)
+    if len(rows) == 1 and len(rows[0]) == 1 and type(rows[0][0]) is float:
+        return Load.steps(rows[0][0])
     if len(rows) == 1 and len(rows[0]) > 1:
         return _read_row(rows[0], argument)
     days = _read_days(rows, argument) if len(rows[-1]) >= 24 else None
@@ -91,12 +95,12 @@ def check_chronology(table: Table) -> float | None:
     if times:
         with table.locating(times[-1]):
             return timestamps.step_hours([table.cells(name) for name in times], table.argument)
-    numbers = table.row_numbers
+    numbers, gaps = table.row_numbers, list(table.hollow_rows)
     if numbers[-1] - numbers[0] + 1 > len(numbers) + table.total_count:
-        gap = numbers[int(np.argmax(np.diff(numbers) > 1))] + 1
-        raise UnreadableError(
-            table.argument, "is a gap in the load; fill it or delete the row", gap
-        )
+        gaps.append(numbers[int(np.argmax(np.diff(numbers) > 1))] + 1)
+    if gaps:
+        problem = "is a gap in the load; fill it or delete the row"
+        raise UnreadableError(table.argument, problem, min(gaps))
     return None
 
 

@@ -11,11 +11,21 @@ from gridrel._numbers import Floats
 from gridrel_addin.cells.headers import title_rows
 from gridrel_addin.cells.numbers import read_numbers
 from gridrel_addin.cells.table import used_rows
-from gridrel_addin.cells.values import Cell, Rows, as_columns, as_text, is_blank, refuse_error
+from gridrel_addin.cells.values import (
+    Cell,
+    Range,
+    Rows,
+    as_columns,
+    as_text,
+    is_blank,
+    refuse_error,
+)
 
 
 def read_grid(rows: Rows, argument: str, blank: float | None = None) -> Floats:
     """Every cell as a number, in the range's shape. `blank` stands for a blank; None refuses."""
+    if isinstance(rows, Range) and rows.numbers is not None:
+        return rows.numbers[:, None].copy()
     columns = as_columns(rows)
     width = len(columns)
     cells = columns[0] if width == 1 else [cell for column in columns for cell in column]
@@ -41,7 +51,7 @@ def read_block(value: object, argument: str, blank: float | None = None) -> Floa
     if first_row == len(rows):
         raise UnreadableError(argument, "has no numbers; point it at the data")
     try:
-        return read_grid(rows[first_row:], argument, blank)
+        return read_grid(rows[first_row:] if first_row else rows, argument, blank)
     except GridrelError as error:
         error.row = error.row and error.row + first_row
         raise

@@ -9,12 +9,13 @@ import numpy as np
 from gridrel import GridrelError, UnreadableError
 from gridrel._checks import require
 from gridrel._numbers import Floats
-from gridrel_addin.cells.headers import Header, Heading, Layout, find_header, title_rows
+from gridrel_addin.cells.headers import Header, Heading, Layout, find_header, is_data, title_rows
 from gridrel_addin.cells.measures import FRACTION, TEXT
 from gridrel_addin.cells.numbers import decimal_mark, read_numbers
 from gridrel_addin.cells.totals import total_rows
 from gridrel_addin.cells.values import (
     Cell,
+    Range,
     Rows,
     as_columns,
     as_rows,
@@ -45,7 +46,10 @@ class Table:
         self._cells = {name: columns[each.position] for name, each in self.headings.items()}
         with self.locating():
             self.total_count = len(totals := total_rows(columns, self.headings, argument))
-        self._drop(totals | self._blank_rows())
+        blank = self._blank_rows()
+        # Rows with figures only in columns that are not read. In a run of steps each is a gap.
+        self.hollow_rows = [self.row_numbers[at] for at in sorted(blank) if is_data(body[at])]
+        self._drop(totals | blank)
         if not self.row_numbers:
             raise UnreadableError(argument, "has no rows of data; enter them under the header")
 
@@ -156,7 +160,7 @@ def read_table(value: object, argument: str, layout: Layout) -> Table:
     return Table(rows, argument, header)
 
 
-def used_rows(value: object, argument: str) -> Rows:
+def used_rows(value: object, argument: str) -> Range:
     """The rows of a range, without the blank ones that end it. There is at least one."""
     rows = as_rows(value, argument)
     height = used_height(rows)
@@ -164,7 +168,7 @@ def used_rows(value: object, argument: str) -> Rows:
         raise UnreadableError(argument, "is empty; point it at the data")
     if height == 1 and len(rows[0]) == 1:
         refuse_error(rows[0][0], argument)
-    return rows if height == len(rows) else rows[:height]
+    return rows if height == len(rows) else Range(rows[:height])
 
 
 def _by_position(rows: Rows, argument: str, layout: Layout) -> Header:

@@ -1,17 +1,20 @@
 """The `units` table."""
 
+import marshal
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gridrel import Fleet, Series, UnreadableError
+from gridrel._cache import TABLES, content_key
 from gridrel._checks import non_negative
 from gridrel._limits import MAX_UNITS, check_size
 from gridrel_addin.cells.headers import Column, Layout, find_header
 from gridrel_addin.cells.measures import COUNT, FRACTION, HOURS, PER_YEAR, POWER, TEXT, WEEKS
 from gridrel_addin.cells.series import SERIES, lone_number, series_from
 from gridrel_addin.cells.table import Table, read_table, used_rows
+from gridrel_addin.cells.values import Rows, as_rows
 
 NAME = Column(
     "name",
@@ -96,6 +99,27 @@ UNITS = Layout(UNIT_COLUMNS, order=("capacity", "outage_rate", "count"))
 
 def read_units(value: object, argument: str) -> Fleet | Series:
     """A fleet; or a series of available capacity; or one number of firm MW."""
+    rows = as_rows(value, argument)
+    try:
+        # A sheet passes the same range to many cells. Unlike ==, this tells TRUE from 1.
+        content = marshal.dumps(list(rows), 2)
+    except ValueError:
+        return _read_units(rows, argument)
+    key = content_key("units", np.frombuffer(content, np.uint8))
+    return TABLES.get(key, lambda: _Read(_read_units(rows, argument), len(content))).units
+
+
+class _Read(NamedTuple):
+    units: Fleet | Series
+    content_bytes: int
+
+    @property
+    def _nbytes(self) -> int:
+        # A fleet has about ten arrays, however few its range's columns.
+        return 8 * self.content_bytes
+
+
+def _read_units(value: Rows, argument: str) -> Fleet | Series:
     rows = used_rows(value, argument)
     firm = lone_number(rows, argument)
     if firm is not None:
@@ -132,7 +156,7 @@ def read_counts(table: Table, needed: Any = True) -> Any:
     return np.nan_to_num(count)
 
 
-def _is_series(rows: Any, argument: str) -> bool:
+def _is_series(rows: Rows, argument: str) -> bool:
     try:
         header = find_header(rows, argument, SERIES)
     except UnreadableError:

@@ -1,5 +1,6 @@
 """What a cell can hold, and how any argument becomes rows of cells."""
 
+import struct
 from collections.abc import Sequence
 from datetime import date, time
 from enum import StrEnum
@@ -9,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from gridrel import GridrelError, UnreadableError
+from gridrel._numbers import Floats
 
 Cell: TypeAlias = float | bool | str | date | time | None
 Rows: TypeAlias = Sequence[Sequence[Cell]]
@@ -97,22 +99,45 @@ def is_range(value: object) -> bool:
     return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
-def as_rows(value: Any, argument: str) -> Rows:
+class Range(list[Sequence[Cell]]):
+    """Rows that `as_rows` has checked. `numbers` is set if they are one column of only numbers."""
+
+    numbers: Floats | None = None
+
+
+def as_rows(value: Any, argument: str) -> Range:
     """Any argument as rows. A flat list is a column, and a frame keeps its header."""
+    if isinstance(value, Range):
+        return value
     if hasattr(value, "to_numpy"):
         cells = value.to_numpy(dtype=object, na_value=None).tolist()
         value = [list(value.columns), *cells] if hasattr(value, "columns") else cells
     elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if not isinstance(value, list | tuple):
-        return [[value]]
-    kinds = set(map(type, value))
-    if not kinds <= {list, tuple}:
-        value = [list(row) if is_range(row) else [row] for row in value]
-    if value and len(value) * len(value[0]) > MAX_RANGE_CELLS:
+    rows = Range(value if isinstance(value, list | tuple) else [[value]])
+    rows.numbers = _plain_column(rows)
+    if rows.numbers is None and not set(map(type, rows)) <= {list, tuple}:
+        rows[:] = [list(row) if is_range(row) else [row] for row in value]
+        rows.numbers = _plain_column(rows)
+    if rows and len(rows) * len(rows[0]) > MAX_RANGE_CELLS:
         problem = f"has more than the limit of {MAX_RANGE_CELLS:,} cells; select only the table"
         raise UnreadableError(argument, problem)
-    return value
+    return rows
+
+
+def _plain_column(rows: list[Any]) -> Floats | None:
+    """The commonest long range, at a third of the cost of looking at each cell's type."""
+    if len(rows) < 2 or type(rows[0]) not in (list, tuple):
+        return None
+    try:
+        numbers = np.frombuffer(struct.pack(f"{len(rows)}d", *[cell for (cell,) in rows]))
+    except (struct.error, TypeError, ValueError, OverflowError):
+        return None
+    # TRUE and FALSE pack as 1 and 0.
+    suspects = np.flatnonzero((numbers == 0) | (numbers == 1)).tolist()
+    if any(type(rows[index][0]) is bool for index in suspects) or not np.isfinite(numbers).all():
+        return None
+    return numbers
 
 
 def as_columns(rows: Rows) -> list[Sequence[Cell]]:
@@ -127,6 +152,8 @@ def as_columns(rows: Rows) -> list[Sequence[Cell]]:
 def used_height(rows: Rows) -> int:
     """The number of rows down to the last that is not blank."""
     height = len(rows)
+    if not rows or not all(map(is_blank, rows[-1])):
+        return height
     # A whole-column reference ends in a million equal rows, best skipped a block at a time.
     for block in (4096, 64, 1):
         while height >= block and all(map(is_blank, last := rows[height - 1])):

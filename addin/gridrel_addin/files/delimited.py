@@ -28,7 +28,7 @@ def read_delimited(content: bytes, name: str) -> list[list[str]]:
         text = text[stated.end() :]
     try:
         delimiter = stated[1] if stated else _delimiter(text)
-        rows = list(_split(text, delimiter))
+        rows = list(_split(text, delimiter, strict=True))
     except (csv.Error, ValueError) as error:
         raise UnreadableError(
             name, f"is not a valid CSV file ({error}); check its quotes"
@@ -55,9 +55,9 @@ def _decode(content: bytes, name: str) -> str:
     raise UnreadableError(name, "is damaged or is not text; save it again as CSV in UTF-8")
 
 
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+def _split(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline=None)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
 def _delimiter(text: str) -> str:

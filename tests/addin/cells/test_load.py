@@ -1,0 +1,163 @@
+"""Each form of a load gives the result of the clean column, or a reason that says where."""
+
+from datetime import UTC, datetime, timedelta, timezone
+
+import numpy as np
+import pytest
+
+from gridrel_addin import call
+from gridrel_workbooks.datasets import rts79
+from support.results import refusal
+
+UNITS = [[100, 0.05, 10]]
+LOAD = np.random.default_rng(0).uniform(600, 990, 72).round(1).tolist()
+DAYS = np.reshape(LOAD, (3, 24)).tolist()
+
+
+def hours(*start, step=1.0):
+    return [datetime(*start) + timedelta(hours=step * index) for index in range(len(LOAD))]
+
+
+def stamped(times, form=None, header=("Time", "Load")):
+    rows = [
+        [time.strftime(form) if form else time, load]
+        for time, load in zip(times, LOAD, strict=True)
+    ]
+    return [list(header), *rows] if header else rows
+
+
+def serial(time):
+    return (time - datetime(1899, 12, 30)) / timedelta(days=1)
+
+
+def clock_change(start, at, shift):
+    return [
+        time + timedelta(hours=shift * (index >= at)) for index, time in enumerate(hours(*start))
+    ]
+
+
+JANUARY = hours(2030, 1, 1)
+FORMS = {
+    "row": [LOAD],
+    "labelled row": [["Load, MW", *LOAD]],
+    "header": ["Demand", *LOAD],
+    "own header in GW": ["North (GW)", *(load / 1000 for load in LOAD)],
+    "title, unit row and blanks": [
+        "Forecast 2030",
+        None,
+        "Нагрузка",
+        "кВт",
+        *(load * 1000 for load in LOAD),
+        None,
+        "",
+    ],
+    "whole column": ["Load", *LOAD, *[None] * 50_000],
+    "text": [str(load).replace(".", ",") for load in LOAD],
+    "total": [["Hour", "Load"], *enumerate(LOAD, 1), ["Total", sum(LOAD)]],
+    "hour of day": [["Hour", "Load"], *((at % 24 + 1, load) for at, load in enumerate(LOAD))],
+    "days by hours": DAYS,
+    "days under hour numbers": [
+        ["Day", *range(1, 25)],
+        *([at, *day] for at, day in enumerate(DAYS, 1)),
+    ],
+    "days under hour names": [
+        ["Date", *(f"H{h}" for h in range(24))],
+        *([JANUARY[24 * at], *day] for at, day in enumerate(DAYS)),
+    ],
+    "days under clock times": [[f"{h}:00" for h in range(24)], *DAYS],
+    "dates": stamped(JANUARY),
+    "dates, no header": stamped(JANUARY, header=None),
+    "dates, own header": stamped(JANUARY, header=("Timestamp", "Zone A")),
+    "serial dates": stamped(map(serial, JANUARY)),
+    "iso text": stamped(JANUARY, "%Y-%m-%dT%H:%M:%SZ"),
+    "day first": stamped(JANUARY, "%d.%m.%Y %H:%M", ("Дата и время", "Нагрузка, МВт")),
+    "month first": stamped(JANUARY, "%m/%d/%Y %I:%M %p"),
+    "time of day": stamped(JANUARY, "%H:%M"),
+    "date alone": stamped(JANUARY, "%d-%b-%Y", ("Date", "Load")),
+    "date and hour": [
+        ["Date", "Hour", "Load"],
+        *([t.date(), t.hour + 1, x] for t, x in zip(JANUARY, LOAD, strict=True)),
+    ],
+    "leap day": stamped(hours(2028, 2, 28)),
+    "leap day left out": stamped(clock_change((2028, 2, 28), 24, 24)),
+    "clocks forward": stamped(clock_change((2030, 3, 30), 26, 1)),
+    "clocks back": stamped(clock_change((2030, 10, 26), 27, -1)),
+    "offsets": stamped(
+        time.replace(tzinfo=UTC).astimezone(timezone(timedelta(hours=1 + (at > 30)))).isoformat()
+        for at, time in enumerate(JANUARY)
+    ),
+    "blank row between stamps": [*stamped(JANUARY)[:25], [None, None], *stamped(JANUARY)[25:]],
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_clean_result(form):
+    assert call("REL_EENS", UNITS, FORMS[form]) == pytest.approx(call("REL_EENS", UNITS, LOAD))
+
+
+def test_results_keep_the_shape_of_the_load():
+    for load in ([LOAD], DAYS, [[each] for each in LOAD]):
+        assert np.shape(call("REL_DEFICIT_PROB", UNITS, load)) == np.shape(load)
+
+
+def test_timestamps_give_a_step_shorter_than_a_day():
+    hourly = call("REL_LOLE", UNITS, LOAD)
+    half_hourly = stamped(hours(2030, 1, 1, step=0.5))
+    assert call("REL_LOLE", UNITS, half_hourly) == pytest.approx(hourly / 2)
+    assert call("REL_LOLE", UNITS, half_hourly, None, None, "step_hours=0,5") == pytest.approx(
+        hourly / 2
+    )
+    assert call("REL_LOLE", UNITS, stamped(hours(2030, 1, 1, step=24))) == pytest.approx(hourly)
+    assert "steps of 0.5 h" in refusal(
+        "#VALUE!", "REL_LOLE", UNITS, half_hourly, None, None, "step_hours=1"
+    )
+
+
+@pytest.mark.parametrize(
+    ("load", "error", "reason"),
+    [
+        ([900, None, 800], "#VALUE!", "load, row 2: is a gap"),
+        (["Load", 900, "NA", 800], "#VALUE!", 'load, row 3, "Load": is blank'),
+        (["NA", 900, 800], "#VALUE!", "load, row 1"),
+        (["Load", None, "NA", 900, 800], "#VALUE!", "load, row 3"),
+        (["9OO", 900, 800], "#VALUE!", "load, row 1"),
+        ([900, 800, None, "-"], "#VALUE!", "load, row 4"),
+        ([900, "#N/A", 800], "#N/A", "load, row 2"),
+        ([900, True], "#VALUE!", "load, row 2"),
+        ([[900, "x", 800]], "#VALUE!", "load, column 2"),
+        (stamped(clock_change((2030, 1, 1), 26, 1)), "#VALUE!", 'row 28, "Time": follows a gap'),
+        (stamped(clock_change((2030, 1, 1), 26, -1)), "#VALUE!", 'row 28, "Time": is not one step'),
+        (stamped(JANUARY[::-1]), "#VALUE!", "sort by time"),
+        (
+            [["Hour", "Load"], [1, 9], [2, 9], [4, 9], [5, 9]],
+            "#VALUE!",
+            'row 4, "Hour": follows a gap',
+        ),
+        ([["Time", "Load"], ["soon", 9], ["later", 9]], "#VALUE!", "is not a date or time"),
+        (
+            [["Time", "Load"], [JANUARY[0], 9], [JANUARY[1], None]],
+            "#VALUE!",
+            'row 3, "Load": is blank',
+        ),
+        ([["Year", "Load"], [2030, 9], [2031, None]], "#VALUE!", "row 3"),
+        ([["Hours", "Load"], *enumerate(LOAD, 1)], "#VALUE!", "may be the time"),
+        ([DAYS[0], [None] * 24, DAYS[1]], "#VALUE!", "row 2: is a gap"),
+        ([[*day[:5], None, *day[6:]] for day in DAYS], "#VALUE!", "23 columns"),
+        ([[900, 0.5], [800, 0.5]], "#VALUE!", "has 2 columns and no known header"),
+        ([["A", "B"], [900, 800]], "#VALUE!", "has 2 columns"),
+        (["Load, %", 90, 80], "#VALUE!", "unit is not known"),
+        ([["load", "probability"], [900, 0.5], [800, 0.6]], "#NUM!", "add up to 1.1"),
+    ],
+)
+def test_refusals(load, error, reason):
+    assert reason in refusal(error, "REL_LOLE", UNITS, load)
+
+
+def test_a_profile_from_named_seasons_and_columns_in_any_order():
+    names = list(rts79.HOURLY)
+    order = [names[at] for at in (3, 2, 0, 1, 4, 5)]
+    hourly = [order, *zip(*(rts79.HOURLY[name] for name in order), strict=True)]
+    seasons = ["Season", *(rts79.SEASON_NAMES[each - 1].upper() for each in rts79.SEASONS)]
+    weekly = [each / 100 for each in rts79.WEEKLY]
+    found = call("REL_LOAD_PROFILE", 2850, weekly, [rts79.DAILY], hourly, seasons)
+    np.testing.assert_allclose(np.ravel(found), rts79.hourly_load())
