@@ -64,6 +64,7 @@ class Heading(NamedTuple):
     unit: str = ""
     loose: bool = False
     position: int = 0
+    is_guess: bool = False  # the header is the user's own
 
     @property
     def size(self) -> Fraction | int:
@@ -120,7 +121,7 @@ def find_header(rows: Rows, argument: str, layout: Layout) -> Header | None:
         names = {heading.column.name for heading in headings}
         complete = all(column.name in names for column in layout.columns if column.required)
         rank = (complete and bool(names), len(names))
-        if names and rank >= best_rank and not (best and _is_units_row(row)):
+        if names and rank >= best_rank and (best is None or _displaces(row, headings, best[1])):
             best, best_rank = (index, headings), rank
     # One word in a row of numbers is a name, such as a state called "Failed".
     if best is None or (not best_rank[0] and is_data(rows[best[0]])):
@@ -130,6 +131,15 @@ def find_header(rows: Rows, argument: str, layout: Layout) -> Header | None:
     _read_units_row(rows, header, argument)
     _check_above(rows[:index], header, argument)
     return header
+
+
+def _displaces(row: Sequence[Cell], headings: list[Heading], earlier: list[Heading]) -> bool:
+    """Whether a row is the header, and the earlier one a title. It may be a mistyped value."""
+    if _is_units_row(row):
+        return False
+    if not all(heading.is_guess for heading in headings):
+        return True
+    return all(each.is_guess for each in earlier) and not re.search(r"\d", headings[0].text)
 
 
 def is_data(row: Sequence[Cell]) -> bool:
@@ -145,6 +155,7 @@ def title_rows(rows: Rows) -> int:
                 or is_missing(cell)
                 or error_in(cell)
                 or looks_numeric(cell)
+                or cell.strip(" +-").casefold() in ("inf", "infinity", "none", "true", "false")
                 or not re.search(r"\b[^\W\d_]{3}|^[(\[]?[^\W\d_]|^%", cell.strip())
             ):
                 return index
@@ -183,7 +194,9 @@ def _recognise_row(row: Sequence[Cell], layout: Layout) -> list[Heading]:
 def any_heading(column: Column, text: str, position: int) -> Heading:
     """A column under a header of the user's own, such as "North, GW"."""
     units = re.findall(r"(?i)(?<![^\W_])(?:[kmg]wh?|[кмг]вт\W?ч?|p\.u\.)(?![^\W_])|%", text)
-    return Heading(column, text, unit_key(units[-1]) if units else "", True, position)
+    return Heading(
+        column, text, unit_key(units[-1]) if units else "", True, position, is_guess=True
+    )
 
 
 def _one_for_each_column(headings: list[Heading], argument: str, row: int) -> dict[str, Heading]:

@@ -96,8 +96,9 @@ def check_chronology(table: Table) -> float | None:
         with table.locating(times[-1]):
             return timestamps.step_hours([table.cells(name) for name in times], table.argument)
     numbers, gaps = table.row_numbers, list(table.hollow_rows)
-    if numbers[-1] - numbers[0] + 1 > len(numbers) + table.total_count:
-        gaps.append(numbers[int(np.argmax(np.diff(numbers) > 1))] + 1)
+    first = table.first_row_number
+    if numbers[-1] - first + 1 > len(numbers) + table.total_count:
+        gaps.append(next(row for row, kept in enumerate(numbers, first) if row != kept))
     if gaps:
         problem = "is a gap in the load; fill it or delete the row"
         raise UnreadableError(table.argument, problem, min(gaps))

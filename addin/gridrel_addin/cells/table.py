@@ -35,6 +35,7 @@ class Table:
         self.argument = argument
         self.headings = header.headings
         self.has_header = header.is_given
+        self.first_row_number = header.first_row + 1
         body = rows[header.first_row : _above_footnotes(rows, header)]
         # The number in the range, from 1, of each data row.
         self.row_numbers: Sequence[int] = range(

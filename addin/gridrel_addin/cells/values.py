@@ -42,7 +42,9 @@ _ERRORS: dict[object, CellError] = {error.value: error for error in CellError} |
     "#ЧИСЛО!": CellError.NUM,
     "#ИМЯ?": CellError.NAME,
 }
-_NO_VALUE = frozenset({"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "н/д", "нд"})
+_NO_VALUE = frozenset(
+    {"", "-", "--", "–", "—", "−", "na", "n/a", "n.a.", "nan", "null", "н/д", "нд"}
+)
 
 
 class ErrorInCell(GridrelError):

@@ -38,7 +38,7 @@ def read_delimited(content: bytes, name: str) -> list[list[str]]:
 
 def _decode(content: bytes, name: str) -> str:
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:200]:
+    if encoding is None and content.count(0) > len(content) / 10:
         is_little = content[1::2].count(0) > content[::2].count(0)
         encoding = "utf-16-le" if is_little else "utf-16-be"
     # Cyrillic words are runs of high bytes; Western ones have an accent here and there.

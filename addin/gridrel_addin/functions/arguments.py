@@ -27,6 +27,7 @@ class Argument:
     kind: Literal["number", "word", "range"]
     default: Any = REQUIRED
     options: Sequence["Argument"] = ()
+    choices: Sequence[str] = ()
 
     @property
     def is_optional(self) -> bool:
@@ -64,7 +65,7 @@ def word(name: str, help: str, choices: Sequence[str], default: str | None = REQ
         return choice(as_text(cell), choices, argument)
 
     listed = ", ".join(f"{each} (default)" if each == default else each for each in choices)
-    return Argument(name, f"{help}: {listed}.", read, "word", default)
+    return Argument(name, f"{help}: {listed}.", read, "word", default, choices=choices)
 
 
 def table(
