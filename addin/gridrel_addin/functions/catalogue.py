@@ -50,6 +50,8 @@ class Function:
         names = [f"[{each.name}]" if each.is_optional else each.name for each in self.arguments]
         return f"{self.name}({', '.join(names)})"
 
+    # What overflows is refused by a check, or when the result is laid out.
+    @np.errstate(all="ignore")
     def __call__(self, *given: Any) -> Output:
         if len(given) > len(self.arguments):
             problem = f"has {len(given)} arguments, which is too many; use {self.signature}"
@@ -69,9 +71,7 @@ class Function:
                     continue
                 value = rows[0][0] if rows and rows[0] else None
             values.append(argument.read_cell(value))
-        # A result that overflows is refused when it is laid out.
-        with np.errstate(all="ignore"):
-            result = self._broadcast(values, ranges) if ranges else self.body(*values)
+        result = self._broadcast(values, ranges) if ranges else self.body(*values)
         return lay_out(result, self.name)
 
     def _broadcast(self, values: list[Any], ranges: dict[int, Any]) -> Any:

@@ -4,6 +4,7 @@ import copy
 import math
 import os
 import random
+import re
 from datetime import date, datetime, time
 
 import pytest
@@ -35,7 +36,13 @@ OTHERS = [
     *("Total", "#N/A", "#DIV/0!", "2030-01-01 10:00", "25:61", "A", "B", "system"),
     *(datetime(2030, 1, 1), date(1, 1, 1), time(1)),
 ]
-HEADERS = ["capacity", "outage_rate", "count", "name", "area", "mttf", "mttr", "failure_rate", "repair_rate", "derate", "derate_probability", "maintenance_start", "maintenance_weeks", "value", "probability", "crossing", "frequency_up", "load", "sd", "hours", "step", "time", "date", "from", "to", "reverse_capacity", "power", "energy", "efficiency", "initial", "cost_per_mw_year", "max_count", "failed", "censored", "entry", "rate", "mean", "lower", "upper"]
+HEADERS = re.findall(
+    r"\w+",
+    "capacity outage_rate count name area mttf mttr failure_rate repair_rate derate "
+    "derate_probability maintenance_start maintenance_weeks value probability crossing "
+    "frequency_up load sd hours step time date from to reverse_capacity power energy efficiency "
+    "initial cost_per_mw_year max_count failed censored entry rate mean lower upper ",
+)
 
 
 def any_cell(chance):
