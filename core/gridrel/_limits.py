@@ -5,6 +5,11 @@ from gridrel._errors import OutOfRangeError
 MAX_UNITS = 100_000
 MAX_LOAD_STEPS = 2_000_000
 MAX_SERIES_STATES = 4_000_000
+MAX_MAGNITUDE = 10**15  # MW or hours in one area, so that no moment overflows
+MAX_NORMAL_TERMS = 1_000_000_000  # load steps times the states within reach of each
+MAX_MAINTENANCE_STATES = 12_000_000  # in the tables of all maintenance periods together
+MAX_CANDIDATES = 30
+MAX_RESERVES = 1_000
 MAX_AREAS = 200
 MAX_AREA_STEPS = 20_000_000  # areas times load steps
 MAX_CIRCUITS = 10_000

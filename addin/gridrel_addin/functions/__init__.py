@@ -15,6 +15,7 @@ _TOPICS = (
     "bounded_normals",
     "series",
     "one_area",
+    "planning",
     "areas",
     "equipment",
     "sheet",

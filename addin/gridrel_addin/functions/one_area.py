@@ -2,28 +2,17 @@
 
 from typing import Any
 
-from gridrel import Fleet, Load, Series, adequacy
+from gridrel import Fleet, Series, adequacy
 from gridrel._numbers import Floats
 from gridrel_addin.cells.profile import HourlyFactors, read_hourly, season_numbers
-from gridrel_addin.cells.scalars import read_block, read_run
-from gridrel_addin.functions.arguments import number, options, table, word
+from gridrel_addin.cells.scalars import read_run
+from gridrel_addin.functions.arguments import number, table
 from gridrel_addin.functions.catalogue import Example, declare
-from gridrel_addin.functions.common import HOURS, LOAD, STEP_HOURS, TEN_UNITS, UNITS
+from gridrel_addin.functions.common import LOAD, TEN_UNITS, UNITS
+from gridrel_addin.functions.study import STUDY, load_and_method
 
-_STUDY = [
-    table(
-        "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
-    ),
-    word("method", "How to calculate", ["exact"], "exact"),
-    options(STEP_HOURS, HOURS),
-]
-_AREA = [UNITS, LOAD, *_STUDY]
+_AREA = [UNITS, LOAD, *STUDY]
 _EXAMPLE = [TEN_UNITS, 900, 50]
-
-
-def _load(load: Load, load_sd: Floats | None, method: str, options: dict[str, Any]) -> Load:
-    load = load.timed(**options)
-    return load if load_sd is None else load.with_spread(load_sd)
 
 
 @declare(
@@ -33,7 +22,7 @@ def _load(load: Load, load_sd: Floats | None, method: str, options: dict[str, An
     Example(_EXAMPLE, 0.2556237694),
 )
 def deficit_probability(units: Fleet | Series, *study: Any) -> Floats:
-    return adequacy.deficit_probability(units, _load(*study))
+    return adequacy.deficit_probability(units, *load_and_method(*study))
 
 
 @declare(
@@ -43,7 +32,7 @@ def deficit_probability(units: Fleet | Series, *study: Any) -> Floats:
     Example(_EXAMPLE, 16.44539604),
 )
 def deficit_mean(units: Fleet | Series, *study: Any) -> Floats:
-    return adequacy.deficit_mean(units, _load(*study))
+    return adequacy.deficit_mean(units, *load_and_method(*study))
 
 
 @declare(
@@ -53,7 +42,7 @@ def deficit_mean(units: Fleet | Series, *study: Any) -> Floats:
     Example(_EXAMPLE, 1608.989752),
 )
 def deficit_variance(units: Fleet | Series, *study: Any) -> Floats:
-    return adequacy.deficit_variance(units, _load(*study))
+    return adequacy.deficit_variance(units, *load_and_method(*study))
 
 
 @declare(
@@ -63,7 +52,7 @@ def deficit_variance(units: Fleet | Series, *study: Any) -> Floats:
     Example(_EXAMPLE, 2239.26422),
 )
 def lole(units: Fleet | Series, *study: Any) -> float:
-    return adequacy.lole(units, _load(*study))
+    return adequacy.lole(units, *load_and_method(*study))
 
 
 @declare(
@@ -79,7 +68,30 @@ def lole(units: Fleet | Series, *study: Any) -> float:
     Example(_EXAMPLE, 144061.669),
 )
 def eens(units: Fleet | Series, *study: Any) -> float:
-    return adequacy.eens(units, _load(*study))
+    return adequacy.eens(units, *load_and_method(*study))
+
+
+@declare(
+    "REL_ADEQUACY",
+    "Summary for the period: lolp, lolh, lole_days, eens, neue_ppm, lolf, duration, depth, "
+    "reserve_margin and grid_step. lolf and duration need repair times.",
+    _AREA,
+    Example(_EXAMPLE, 2239.26422, at=(3, 2)),
+    returns="table",
+)
+def indices(units: Fleet | Series, *study: Any) -> adequacy.Indices:
+    return adequacy.indices(units, *load_and_method(*study))
+
+
+@declare(
+    "REL_WEEKLY_RISK",
+    "A row for each week of the load: week, peak, maintenance (MW out), lolh and eens.",
+    _AREA,
+    Example([TEN_UNITS, [["load", "duration"], [700, 168], [900, 168]], 50], 42.9447933, at=(3, 4)),
+    returns="table",
+)
+def weekly_risk(units: Fleet | Series, *study: Any) -> adequacy.WeeklyRisk:
+    return adequacy.weekly_risk(units, *load_and_method(*study))
 
 
 @declare(

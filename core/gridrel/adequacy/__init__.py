@@ -1,26 +1,64 @@
 """One area: a fleet against a load."""
 
+from gridrel.adequacy._curves import (
+    PeakScaling,
+    RiskCurve,
+    WeeklyRisk,
+    peak_scaling,
+    risk_curve,
+    weekly_risk,
+)
+from gridrel.adequacy._expansion import Candidates, OptimalBuild, optimal_build
 from gridrel.adequacy._fleet import Fleet
 from gridrel.adequacy._indices import (
+    Indices,
     deficit_mean,
     deficit_probability,
     deficit_variance,
     eens,
+    indices,
     lole,
 )
 from gridrel.adequacy._load import Load
+from gridrel.adequacy._method import Method
+from gridrel.adequacy._planning import (
+    OptimalReserve,
+    capacity_needed,
+    elcc,
+    markovich,
+    optimal_reserve,
+)
 from gridrel.adequacy._profile import load_profile
+from gridrel.adequacy._schedule import plan_maintenance
 from gridrel.adequacy._supply import CapacityTable, capacity_table
 
 __all__ = [
+    "Candidates",
     "CapacityTable",
     "Fleet",
+    "Indices",
     "Load",
+    "Method",
+    "OptimalBuild",
+    "OptimalReserve",
+    "PeakScaling",
+    "RiskCurve",
+    "WeeklyRisk",
+    "capacity_needed",
     "capacity_table",
     "deficit_mean",
     "deficit_probability",
     "deficit_variance",
     "eens",
+    "elcc",
+    "indices",
     "load_profile",
     "lole",
+    "markovich",
+    "optimal_build",
+    "optimal_reserve",
+    "peak_scaling",
+    "plan_maintenance",
+    "risk_curve",
+    "weekly_risk",
 ]

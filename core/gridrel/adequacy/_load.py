@@ -193,6 +193,36 @@ class Load:
         lengths = self._lengths
         return lengths if self._form == "steps" else lengths * (self._period_hours / lengths.sum())
 
+    @property
+    def _may_be_daily_peaks(self) -> bool:
+        """Whether it has a step for each day of a year, and nothing says how long a step is."""
+        untimed = self._stated_hours is None and self._step_hours is None
+        return untimed and self._form == "steps" and 364 <= len(self._lengths) <= 366
+
+    @property
+    def _calendar_hours(self) -> Floats:
+        """The lengths by which steps fall into days and weeks."""
+        return self._lengths * 24 if self._may_be_daily_peaks else self._lengths
+
+    @property
+    def _forecast(self) -> Floats:
+        """The levels before any error was cut into steps."""
+        return self._level[self._error_steps // 2 :: self._error_steps]
+
+    @property
+    def _peak(self) -> float:
+        if self._probability is None:
+            return float(self._level.max())
+        return float(self._forecast[self._probability[:: self._error_steps] > 0].max())
+
+    def _rows_of(self, steps: Integers) -> Integers:
+        """Where the levels of these steps stand, in a run of steps."""
+        return np.add.outer(steps * self._error_steps, np.arange(self._error_steps)).ravel()
+
+    def _for_levels(self, by_step: Floats) -> Floats:
+        """Each step's value, for each of its levels."""
+        return by_step if self._step is None else by_step[self._step]
+
     def _by_step(self, by_level: Floats) -> Floats:
         """The expectation, in each step, of a quantity given for each level."""
         if self._step is None or self._probability is None:

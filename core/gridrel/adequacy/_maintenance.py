@@ -4,16 +4,16 @@ Week 1 begins with the first step. The plan repeats every year, and an outage th
 end of a year goes on at its start.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from gridrel import _checks
-from gridrel._numbers import HOURS_PER_YEAR, Floats, Integers
+from gridrel._limits import MAX_MAINTENANCE_STATES, check_size
+from gridrel._numbers import Floats, Integers
+from gridrel.adequacy._calendar import HOURS_PER_WEEK, middles, year_length
 from gridrel.adequacy._fleet import Fleet
-
-HOURS_PER_WEEK = 168.0
-_SHORTEST_YEAR, _LONGEST_YEAR = 8736.0, 8784.0
 
 
 class Period(NamedTuple):
@@ -37,11 +37,14 @@ def maintenance_periods(fleet: Fleet, hours: Floats) -> list[Period]:
         return [Period(fleet, np.arange(len(hours)))]
     year = year_length(float(hours.sum()))
     edges = outage_edges(fleet, year)
-    middle = (np.cumsum(hours) - hours / 2) % year
+    middle = middles(hours) % year
     stretch = np.searchsorted(edges, middle, side="right") - 1
     order = np.argsort(stretch, kind="stable")
     used, first = np.unique(stretch[order], return_index=True)
-    start, length = _outages(fleet)
+    mend = "round maintenance_weeks to whole weeks"
+    size = len(used) * len(fleet.count)
+    check_size(size, MAX_MAINTENANCE_STATES, "units", "rows in all maintenance periods", mend)
+    start, length = outages(fleet)
     steps_by_rows_out: dict[bytes, list[Integers]] = {}
     for at, steps in zip(used, np.split(order, first[1:]), strict=True):
         out = ((edges[at] + edges[at + 1]) / 2 - start) % year < length
@@ -54,25 +57,20 @@ def maintenance_periods(fleet: Fleet, hours: Floats) -> list[Period]:
 
 def in_service(fleet: Fleet, out: Floats) -> Fleet:
     """The fleet without the rows marked `out`, and with no plan of its own."""
-    no_plan = np.zeros(len(out))
-    return fleet._rows(slice(None), count=np.where(out, 0, fleet.count), maintenance_start=no_plan)
-
-
-def year_length(period: float) -> float:
-    """The hours after which the plan repeats: the load's own year, if it is whole years."""
-    year = period / max(np.rint(period / HOURS_PER_YEAR), 1.0)
-    return year if _SHORTEST_YEAR - 1e-6 <= year <= _LONGEST_YEAR + 1e-6 else HOURS_PER_YEAR
+    rest = copy(fleet)
+    vars(rest).update(count=np.where(out, 0, fleet.count), maintenance_start=np.zeros(len(out)))
+    return rest
 
 
 def outage_edges(fleet: Fleet, year: float) -> Floats:
     """The hours at which a unit leaves or returns, ascending from 0 to `year`."""
-    start, length = _outages(fleet)
+    start, length = outages(fleet)
     planned = length > 0
     ends = np.concatenate([start[planned], (start + length)[planned]]) % year
     return np.unique(np.concatenate([[0.0, year], ends]))
 
 
-def _outages(fleet: Fleet) -> tuple[Floats, Floats]:
+def outages(fleet: Fleet) -> tuple[Floats, Floats]:
     """The hour at which each row leaves, and the hours that it stays out."""
     week, weeks = fleet.maintenance_start, fleet.maintenance_weeks
     problem = "{} is not a week of the year; enter 1 to 53, or leave it blank"

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from gridrel._cache import TABLES
 from gridrel._numbers import NOISE, Floats, Integers
+from gridrel.adequacy import _normal_load as normal
 from gridrel.adequacy._fleet import Fleet
 from gridrel.adequacy._supply import available_capacity, supply_key
-from gridrel.distributions._bounded_normal import clipped_moments
 from gridrel.distributions._series import Series
-
-_BLOCK_SIZE = 2**16
 
 
 class Shortfall:
@@ -27,9 +25,11 @@ class Shortfall:
 
     def __init__(self, supply: Series) -> None:
         self.supply = supply
+        self.grid_step, self.size = supply.grid_step, len(supply.value)
         self._highest = np.concatenate([supply.value[:1], supply.value])
         self._noise = max(supply._noise, NOISE)
         self._probability = np.minimum(_running(supply.probability), 1.0)
+        self._blurred: dict[float, Shortfall | None] = {}
 
     @staticmethod
     def of(supply: Fleet | Series, grid_step: float | None = None) -> Shortfall:
@@ -40,44 +40,84 @@ class Shortfall:
 
     def probability(self, load: Floats, sd: Floats | None = None) -> Floats:
         result = self._probability[self._states_below(load)]
-        for rows, gap, spread in self._uncertain(load, sd):
-            result[rows] = np.minimum(special.ndtr(gap / spread) @ self.supply.probability, 1.0)
+        for rows, each in self._uncertain(load, sd):
+            result[rows] = np.minimum(each.short + each.sum(normal.added_probability), 1.0)
         return result
 
     def mean(self, load: Floats, sd: Floats | None = None) -> Floats:
-        below = self._states_below(load)
-        gap = np.maximum(load - self._highest[below], 0.0)
-        result = self._first[below] + self._probability[below] * gap
-        for rows, gap, spread in self._uncertain(load, sd):
-            result[rows] = clipped_moments(gap, spread, *_POSITIVE).mean @ self.supply.probability
+        result = self._mean(load, self._states_below(load))
+        for rows, each in self._uncertain(load, sd):
+            result[rows] = each.table._mean(each.load, each.below) + each.sum(normal.added_mean)
         return result
 
     def variance(self, load: Floats, sd: Floats | None = None) -> Floats:
-        below = self._states_below(load)
-        short, met = self._probability[below], self._complement[below]
-        depth = self._first[below] / np.where(short > 0, short, 1.0)
-        within = np.maximum(self._second[below] - short * depth**2, 0.0)
-        result = within + short * met * (depth + load - self._highest[below]) ** 2
-        for rows, gap, spread in self._uncertain(load, sd):
-            each = clipped_moments(gap, spread, *_POSITIVE)
-            about = each.mean - (each.mean @ self.supply.probability)[:, None]
-            result[rows] = (each.variance + about**2) @ self.supply.probability
+        result = self._variance(load, self._states_below(load))
+        for rows, each in self._uncertain(load, sd):
+            mean, added = each.table._mean(each.load, each.below), each.sum(normal.added_mean)
+            squares = each.sd**2 * each.short + each.sum(normal.added_square)
+            certain = each.table._variance(each.load, each.below)
+            result[rows] = np.maximum(certain + squares - added * (2 * mean + added), 0.0)
+        return result
+
+    def crossing(self, load: Floats, sd: Floats | None = None) -> Floats:
+        """How often a year the supply, which must have that column, falls below each load."""
+        result = self._crossing[self._states_below(load)]
+        for rows, each in self._uncertain(load, sd):
+            crossing = each.table._crossing
+            added = each.sum(normal.added_probability, np.diff(crossing))
+            result[rows] = np.maximum(crossing[each.below] + added, 0.0)
+        return result
+
+    def expectation(self, load: Floats, sd: Floats, kernel: normal.Kernel) -> Floats:
+        """The mean over the states of a derivative of the load's density; 0 where sd is 0."""
+        result = np.zeros(len(load))
+        for rows, each in self._uncertain(load, sd):
+            result[rows] = each.sum(kernel)
         return result
 
     def _states_below(self, load: Floats) -> Integers:
         return np.searchsorted(self.supply.value, load - self._noise)
 
-    def _uncertain(
-        self, load: Floats, sd: Floats | None
-    ) -> Iterator[tuple[Integers, Floats, Floats]]:
-        """Blocks of the loads that have a spread: their rows, gaps to each state, and sd."""
+    def _mean(self, load: Floats, below: Integers) -> Floats:
+        gap = np.maximum(load - self._highest[below], 0.0)
+        return self._first[below] + self._probability[below] * gap
+
+    def _variance(self, load: Floats, below: Integers) -> Floats:
+        short, met = self._probability[below], self._complement[below]
+        depth = self._first[below] / np.where(short > 0, short, 1.0)
+        within = np.maximum(self._second[below] - short * depth**2, 0.0)
+        return within + short * met * (depth + load - self._highest[below]) ** 2
+
+    def _uncertain(self, load: Floats, sd: Floats | None) -> Iterator[tuple[Integers, _Uncertain]]:
+        """The loads that have a spread, in bands of a factor of 2 in it, and their rows."""
         if sd is None:
             return
         uncertain = np.flatnonzero(sd > 0)
-        size = max(_BLOCK_SIZE // len(self.supply.value), 1)
-        for start in range(0, len(uncertain), size):
-            rows = uncertain[start : start + size]
-            yield rows, load[rows, None] - self.supply.value, sd[rows, None]
+        band = np.frexp(sd[uncertain])[1]
+        for exponent in np.unique(band).tolist():
+            rows = uncertain[band == exponent]
+            yield (
+                rows,
+                self._cheaper_form(self._facing(load[rows], sd[rows]), 2.0 ** (exponent - 1)),
+            )
+
+    def _facing(self, load: Floats, sd: Floats) -> _Uncertain:
+        below = np.searchsorted(self.supply.value, load)
+        return _Uncertain(self, load, sd, below, self._probability[below])
+
+    def _cheaper_form(self, direct: _Uncertain, least_sd: float) -> _Uncertain:
+        value, load, sd = self.supply.value, direct.load, direct.sd
+        terms = normal.within_reach(value, load, sd, direct.short)[1].sum()
+        if terms < normal.BLUR_WIDTH * (len(value) / 4 + len(load)):
+            return direct
+        if least_sd not in self._blurred:
+            names = () if self.supply.crossing is None else ("crossing",)
+            term = normal.blurred(self.supply._term(names), least_sd)
+            self._blurred[least_sd] = term and Shortfall(Series._from_term(term, names, 0.0))
+        table = self._blurred[least_sd]
+        if table is None:
+            return direct
+        return table._facing(load, sd * np.sqrt(1 - (normal.BLUR_SD * least_sd / sd) ** 2))
 
     @cached_property
     def _complement(self) -> Floats:
@@ -92,12 +132,29 @@ class Shortfall:
         rise = np.diff(self._highest)
         return _running(rise * (2 * self._first[:-1] + self._probability[:-1] * rise))
 
+    @cached_property
+    def _crossing(self) -> Floats:
+        assert self.supply.crossing is not None
+        return np.append(0.0, self.supply.crossing)
+
     @property
     def _nbytes(self) -> int:
         return self.supply._nbytes + 5 * self._highest.nbytes
 
 
-_POSITIVE = np.array(0.0)[()], np.array(np.inf)[()]
+class _Uncertain(NamedTuple):
+    """Normal loads against a table, with the states below each mean and their probability."""
+
+    table: Shortfall
+    load: Floats
+    sd: Floats
+    below: Integers
+    short: Floats
+
+    def sum(self, kernel: normal.Kernel, weight: Floats | None = None) -> Floats:
+        supply = self.table.supply
+        weight = supply.probability if weight is None else weight
+        return normal.sum_within_reach(supply.value, weight, self.load, self.sd, self.short, kernel)
 
 
 def _running(terms: Floats) -> Floats:

@@ -1,0 +1,162 @@
+"""Reserve planning."""
+
+from typing import Any
+
+from gridrel import Fleet, Load, Series, adequacy
+from gridrel._numbers import Floats
+from gridrel.adequacy._study import INDICES
+from gridrel_addin.cells.planning import read_addition, read_candidates, units_table
+from gridrel_addin.cells.scalars import read_run
+from gridrel_addin.functions.arguments import number, table, word
+from gridrel_addin.functions.catalogue import Example, declare
+from gridrel_addin.functions.common import LOAD, TEN_UNITS, UNITS
+from gridrel_addin.functions.study import STUDY, load_and_method
+
+_COST = number("cost_per_mw_year", "Yearly cost of one more firm MW.")
+_VOLL = number("voll", "Value of lost load, for each MWh.")
+_RESERVES = table("reserves", "A column of firm MW to add; a negative one is taken away.", read_run)
+_OFFER = [["name", "capacity", "outage_rate", "cost_per_mw_year"], ["Large", 100, 0.05, 42000]]
+
+
+@declare(
+    "REL_MARKOVICH",
+    "Markovich's criterion: the deficit probability at the cheapest firm reserve.",
+    [_COST, _VOLL, number("hours", "Hours a year that the load lasts.")],
+    Example([42000, 1000, 6000], 0.007),
+    returns="values",
+)
+def markovich(cost_per_mw_year: Floats, voll: Floats, hours: Floats) -> Floats:
+    return adequacy.markovich(cost_per_mw_year, voll, hours)
+
+
+@declare(
+    "REL_OPTIMAL_RESERVE",
+    "Summary of the firm capacity that costs least with the lost load: added, reserve, lolp, "
+    "markovich_lolp, and the yearly eens and total_cost.",
+    [UNITS, LOAD, _COST, _VOLL, *STUDY],
+    Example([TEN_UNITS, 900, 42000, 1000, 50, "exact", "hours=6000"], 206.07954, at=(2, 2)),
+    returns="table",
+)
+def optimal_reserve(
+    units: Fleet | Series, load: Load, cost_per_mw_year: float, voll: float, *study: Any
+) -> adequacy.OptimalReserve:
+    load, method = load_and_method(load, *study)
+    return adequacy.optimal_reserve(units, load, cost_per_mw_year, voll, method)
+
+
+@declare(
+    "REL_OPTIMAL_BUILD",
+    "Summary of the whole units that cost least with the lost load: each candidate's count, then "
+    "lolp, markovich_lolp, and the yearly eens and total_cost.",
+    [
+        UNITS,
+        LOAD,
+        table(
+            "candidates",
+            "A row for each kind on offer: name, capacity, outage_rate, cost_per_mw_year and, if "
+            "wanted, max_count.",
+            read_candidates,
+        ),
+        _VOLL,
+        *STUDY,
+    ],
+    Example([TEN_UNITS, 900, _OFFER, 1000, 50, "exact", "hours=6000"], 12191108, at=(6, 2)),
+    returns="table",
+)
+def optimal_build(
+    units: Fleet | Series, load: Load, candidates: adequacy.Candidates, voll: float, *study: Any
+) -> adequacy.OptimalBuild:
+    load, method = load_and_method(load, *study)
+    return adequacy.optimal_build(units, load, candidates, voll, method)
+
+
+@declare(
+    "REL_CAPACITY_NEEDED",
+    "The least firm MW to add to meet a standard; negative for a surplus.",
+    [
+        UNITS,
+        LOAD,
+        number("target", "The most that the index may be, over the whole period of the load."),
+        word("index", "What the standard limits", INDICES),
+        *STUDY,
+    ],
+    Example([TEN_UNITS, 900, 0.007, "lolp", 50], 206.07954),
+)
+def capacity_needed(
+    units: Fleet | Series, load: Load, target: float, index: str, *study: Any
+) -> float:
+    load, method = load_and_method(load, *study)
+    return adequacy.capacity_needed(units, load, target, index, method)
+
+
+@declare(
+    "REL_ELCC",
+    "Effective load carrying capability: the MW that an addition lets every load grow by, at the "
+    "same risk.",
+    [
+        UNITS,
+        LOAD,
+        table(
+            "addition",
+            "New units, in any form that units takes; or an output in MW for each load step.",
+            read_addition,
+        ),
+        word("index", "The risk to hold", INDICES, "lolh"),
+        *STUDY,
+    ],
+    Example([TEN_UNITS, 900, [[100, 0.05]], "lolh", 50], 93.2926566),
+)
+def elcc(
+    units: Fleet | Series, load: Load, addition: Fleet | Series | Load, index: str, *study: Any
+) -> float:
+    load, method = load_and_method(load, *study)
+    return adequacy.elcc(units, load, addition, index, method)
+
+
+@declare(
+    "REL_MAINTENANCE_PLAN",
+    "The units table, a row a unit, with start weeks that level the risk. It plans each unit that "
+    "has maintenance_weeks and no maintenance_start. Use the result as units.",
+    [UNITS, LOAD, *STUDY],
+    Example(
+        [
+            [["capacity", "outage_rate", "count", "maintenance_weeks"], [100, 0.05, 2, 1]],
+            [["load", "duration"], [180, 168], [60, 168], [170, 168], [90, 168]],
+        ],
+        2,
+        at=(2, 5),
+    ),
+    returns="table",
+)
+def maintenance_plan(units: Fleet | Series, *study: Any) -> list[list[Any]]:
+    return units_table(adequacy.plan_maintenance(units, *load_and_method(*study)))
+
+
+@declare(
+    "REL_RISK_CURVE",
+    "A row for each firm MW added: added, lolp, lolh, eens, deficit_mean, and peak_probability, "
+    "peak_deficit and peak_day_deficit of the peak step and its day.",
+    [UNITS, LOAD, _RESERVES, *STUDY],
+    Example([TEN_UNITS, 900, [[0], [206.07954]], 50], 0.007, at=(3, 2)),
+    returns="table",
+)
+def risk_curve(
+    units: Fleet | Series, load: Load, reserves: Floats, *study: Any
+) -> adequacy.RiskCurve:
+    load, method = load_and_method(load, *study)
+    return adequacy.risk_curve(units, load, reserves, method)
+
+
+@declare(
+    "REL_PEAK_SCALING",
+    "Four lines that give the period's risk from the peak's, fitted over a range of reserves: "
+    "relation, slope, intercept and r_squared.",
+    [UNITS, LOAD, _RESERVES, *STUDY],
+    Example([TEN_UNITS, [[900], [0], [0], [0]], [[0], [100], [200]], 50], 0.25, at=(2, 2)),
+    returns="table",
+)
+def peak_scaling(
+    units: Fleet | Series, load: Load, reserves: Floats, *study: Any
+) -> adequacy.PeakScaling:
+    load, method = load_and_method(load, *study)
+    return adequacy.peak_scaling(units, load, reserves, method)

@@ -1,0 +1,49 @@
+"""The last three arguments of every function of one area: load_sd, method and options."""
+
+from typing import Any
+
+from gridrel import Load
+from gridrel._numbers import Floats
+from gridrel.adequacy import Method
+from gridrel.adequacy._method import LOAD_MODELS, METHODS
+from gridrel_addin.cells.scalars import read_block
+from gridrel_addin.functions import common
+from gridrel_addin.functions.arguments import number, options, table, word
+
+STUDY = [
+    table(
+        "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
+    ),
+    word("method", "How to calculate", METHODS, "exact"),
+    options(
+        common.STEP_HOURS,
+        common.HOURS,
+        common.LOAD_SD_RELATIVE,
+        common.LOAD_STEPS,
+        common.MAINTENANCE,
+        common.GRID_STEP,
+        number(
+            "exact_groups", "In an estimate, hold this many groups of the largest units exactly."
+        ),
+        number("order", "Of gram_charlier: 4 (default) or 6."),
+        number("min_probability", "Size of the tail that is folded; 0.0001 by default."),
+        word("load_model", "Take the load level by level, or pooled over the period", LOAD_MODELS),
+    ),
+]
+
+
+def load_and_method(
+    load: Load, load_sd: Floats | None, method: str, options: dict[str, Any]
+) -> tuple[Load, Method]:
+    rest = dict(options)
+    load = load.timed(step_hours=rest.pop("step_hours", None), hours=rest.pop("hours", None))
+    relative, steps = rest.pop("load_sd_relative", None), rest.pop("load_steps", None)
+    # Some hosts pass a skipped argument as 0, which so must not count as a second spread.
+    is_skipped = load_sd is None or (load_sd.size == 1 and not load_sd.any())
+    if load_sd is not None and not (is_skipped and (relative is not None or load._sd is not None)):
+        load = load.with_spread(load_sd)
+    if relative is not None:
+        load = load.with_relative_spread(relative)
+    if steps is not None:
+        load = load.with_stepped_spread(steps)
+    return load, Method(method, **rest)

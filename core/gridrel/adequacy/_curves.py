@@ -1,0 +1,165 @@
+"""Risk by week and against added capacity, and how far the peak stands for the period."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridrel import _checks
+from gridrel._errors import UnreadableError
+from gridrel._limits import MAX_MAGNITUDE, MAX_RESERVES, check_size
+from gridrel._numbers import NOISE, Floats, Integers
+from gridrel._results import Result
+from gridrel.adequacy._calendar import HOURS_PER_WEEK, cut, middles
+from gridrel.adequacy._indices import require_known_steps
+from gridrel.adequacy._load import Load, LoadLike
+from gridrel.adequacy._method import MethodLike
+from gridrel.adequacy._study import Study
+from gridrel.adequacy._supply import Units
+
+# Each relation's period figure, and the figure that it is fitted on.
+_RELATIONS = (
+    ("lolp", "peak_probability"),
+    ("deficit_mean", "peak_deficit"),
+    ("deficit_mean", "peak_day_deficit"),
+    ("deficit_mean", "lolp"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class WeeklyRisk(Result):
+    """`peak` is the week's highest load, and `maintenance` the mean MW on planned outage."""
+
+    week: Integers
+    peak: Floats
+    maintenance: Floats
+    lolh: Floats
+    eens: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class RiskCurve(Result):
+    """With `added` firm MW: the period's figures, and those of the peak step and its day.
+
+    The deficits are expected MW. A load with no steps has NaN for the peak's figures.
+    """
+
+    added: Floats
+    lolp: Floats
+    lolh: Floats
+    eens: Floats
+    deficit_mean: Floats
+    peak_probability: Floats
+    peak_deficit: Floats
+    peak_day_deficit: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PeakScaling(Result):
+    """Least-squares lines. NaN marks one whose figures do not vary over the reserves."""
+
+    relation: tuple[str, ...]
+    slope: Floats
+    intercept: Floats
+    r_squared: Floats
+
+
+def weekly_risk(units: Units, load: LoadLike, method: MethodLike = "exact") -> WeeklyRisk:
+    """A row for every 168 hours from the first step; the last may be shorter."""
+    study = _study_with_steps(units, load, method, "steps")
+    load = study.load
+    out = load._by_step(
+        study.by_level(lambda part, _: np.full(len(part.level), part.on_maintenance))
+    )
+    step, hours, week = _in_spans(load, HOURS_PER_WEEK)
+    first = np.flatnonzero(np.diff(week, prepend=-1))
+
+    def total(by_step: Floats) -> Floats:
+        return np.add.reduceat(by_step[step] * hours, first)
+
+    return WeeklyRisk(
+        week=week[first] + 1,
+        peak=np.maximum.reduceat(load._forecast[step], first),
+        maintenance=total(out) / np.add.reduceat(hours, first),
+        lolh=total(study.probability()),
+        eens=total(study.mean()),
+    )
+
+
+def risk_curve(
+    units: Units, load: LoadLike, reserves: ArrayLike, method: MethodLike = "exact"
+) -> RiskCurve:
+    """The risk with each of `reserves` firm MW added; a negative one is taken away."""
+    return _curve(Study(units, load, method), reserves)
+
+
+def peak_scaling(
+    units: Units, load: LoadLike, reserves: ArrayLike, method: MethodLike = "exact"
+) -> PeakScaling:
+    """Lines that give the period's figures from the peak's, fitted over `reserves` firm MW."""
+    curve = _curve(_study_with_steps(units, load, method, "steps", "cycle"), reserves)
+    if len(np.unique(curve.added)) < 2:
+        raise UnreadableError("reserves", "has one value; list several MW to fit the lines over")
+    lines = [_line(getattr(curve, x), getattr(curve, y)) for y, x in _RELATIONS]
+    return PeakScaling(tuple(f"{y} on {x}" for y, x in _RELATIONS), *np.array(lines).T)
+
+
+def _study_with_steps(units: Units, load: LoadLike, method: MethodLike, *forms: str) -> Study:
+    study = Study(units, load, method)
+    if study.given_load._form not in forms:
+        raise UnreadableError("load", "has no calendar; give its steps in order of time")
+    if study.is_pooled:
+        raise UnreadableError("load_model", "would hide the steps of the load; leave it out")
+    require_known_steps(study)
+    return study
+
+
+def _curve(study: Study, reserves: ArrayLike) -> RiskCurve:
+    require_known_steps(study)
+    added = np.ravel(_checks.finite(reserves, "reserves"))
+    if not len(added):
+        raise UnreadableError("reserves", "is empty; list the firm MW to add")
+    check_size(len(added), MAX_RESERVES, "reserves", "values", "list fewer")
+    check_size(abs(added).max(), MAX_MAGNITUDE, "reserves", "MW", "check the unit")
+    peak = None if study.load._form == "series" else _peak_and_its_day(study.load)
+    rows = []
+    for each in added:
+        probability, mean = study.probability(-each), study.mean(-each)
+        eens = mean @ study.hours
+        row = [
+            *(study.total(name, probability) for name in ("lolp", "lolh")),
+            eens,
+            eens / study.period,
+        ]
+        if peak is None:
+            rows.append(row + [np.nan] * 3)
+        else:
+            rows.append([*row, probability[peak[0]], mean[peak[0]], mean @ peak[1]])
+    return RiskCurve(added, *np.array(rows).T)
+
+
+def _peak_and_its_day(load: Load) -> tuple[int, Floats]:
+    """The first step with the highest expected load, and each step's share of its day."""
+    level = load._forecast if load._form == "steps" else load._by_step(load._level)
+    peak = int(level.argmax())
+    step, hours, day = _in_spans(load, 24.0)
+    within = day == day[np.searchsorted(step, peak)]
+    return peak, np.bincount(step, hours * within) / hours[within].sum()
+
+
+def _in_spans(load: Load, span: float) -> tuple[Integers, Floats, Any]:
+    """The load cut every `span` hours: each piece's step, its hours, and its span from 0."""
+    step, share = cut(load._lengths, np.zeros(1), span)
+    hours = load._lengths[step] * share
+    return step, hours, (middles(hours) // span).astype(np.int64)
+
+
+def _line(x: Floats, y: Floats) -> tuple[float, float, float]:
+    """Slope, intercept and r². Scaled first, since the squares of a rare risk underflow."""
+    x_range, y_range = np.ptp(x), np.ptp(y)
+    if x_range <= NOISE * x.max() or y_range <= NOISE * y.max():
+        return np.nan, np.nan, np.nan
+    u, v = (x - x.mean()) / x_range, (y - y.mean()) / y_range
+    slope = (u @ v) / (u @ u) * y_range / x_range
+    return slope, y.mean() - slope * x.mean(), min((u @ v) ** 2 / (u @ u) / (v @ v), 1.0)

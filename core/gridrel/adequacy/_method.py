@@ -1,0 +1,91 @@
+"""How one area's deficits are calculated: exactly, or by one of the quick estimates."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from gridrel import _checks
+from gridrel._errors import UnreadableError
+
+BY_CUMULANTS = ("normal", "gram_charlier")
+FOLDED_TAILS = ("equivalent_state", "equivalent_normal")
+ESTIMATES = (*BY_CUMULANTS, "equivalent_units", "poisson", *FOLDED_TAILS)
+METHODS = ("exact", *ESTIMATES)
+LOAD_MODELS = ("levels", "cumulants", "normal")
+
+
+@dataclass(frozen=True, init=False)
+class Method:
+    """`name` is exact, normal, gram_charlier, equivalent_units, poisson, equivalent_state or
+    equivalent_normal. An option that the method does not use is refused.
+
+    `exact_groups` holds that many groups of the largest units as an exact series. `order` is 4
+    or 6. `min_probability` bounds the tail that is folded. `load_model` takes the load's `levels`
+    one by one, or pools them into its `cumulants` or one `normal`. `maintenance` is `exact` or
+    `as_load`. `grid_step` shares each unit between the multiples of that many MW.
+    """
+
+    name: str
+    exact_groups: int
+    order: int
+    min_probability: float
+    load_model: str | None
+    maintenance: str
+    grid_step: float | None
+
+    def __init__(
+        self,
+        name: str = "exact",
+        *,
+        exact_groups: int | None = None,
+        order: int | None = None,
+        min_probability: float | None = None,
+        load_model: str | None = None,
+        maintenance: str = "exact",
+        grid_step: float | None = None,
+    ) -> None:
+        name = _checks.choice(name, METHODS, "method")
+        groups, limit = 0, 1e-4
+        if exact_groups is not None:
+            _require_method(name, ESTIMATES, "exact_groups")
+            groups = int(
+                _checks.single(_checks.whole(exact_groups, "exact_groups"), "exact_groups")
+            )
+        if order is not None:
+            _require_method(name, ["gram_charlier"], "order")
+            _checks.require(order in (4, 6), "order", "must be 4 or 6")
+        if min_probability is not None:
+            _require_method(name, FOLDED_TAILS, "min_probability")
+            limit = float(_checks.fraction(min_probability, "min_probability"))
+            problem = "{} is more than a tail; enter 0.5 or less"
+            _checks.require(limit <= 0.5, "min_probability", problem, limit)
+        if load_model is not None:
+            load_model = _checks.choice(load_model, LOAD_MODELS, "load_model")
+            if load_model == "cumulants":
+                _require_method(name, BY_CUMULANTS, "load_model=cumulants")
+        if grid_step is not None:
+            grid_step = float(_checks.positive(grid_step, "grid_step"))
+            if name not in ("exact", *FOLDED_TAILS) and not groups:
+                problem = f"does not apply to {name} without exact_groups; leave it out"
+                raise UnreadableError("grid_step", problem)
+        vars(self).update(
+            name=name,
+            exact_groups=groups,
+            order=2 if name == "normal" else int(order or 4),
+            min_probability=limit,
+            load_model=load_model,
+            maintenance=_checks.choice(maintenance, ("exact", "as_load"), "maintenance"),
+            grid_step=grid_step,
+        )
+
+
+MethodLike: TypeAlias = Method | str
+
+
+def as_method(method: MethodLike) -> Method:
+    return method if isinstance(method, Method) else Method(method)
+
+
+def _require_method(name: str, users: tuple[str, ...] | list[str], option: str) -> None:
+    if name not in users:
+        problem = f"does not apply to the method {name}; leave it out, or use {' or '.join(users)}"
+        raise UnreadableError(option, problem)

@@ -1,0 +1,177 @@
+"""How much firm capacity to add, and how much load an addition can carry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridrel import _checks
+from gridrel._errors import GridrelError, NoAnswerError, UnreadableError
+from gridrel._limits import MAX_MAGNITUDE, check_size
+from gridrel._numbers import Floats
+from gridrel._results import Summary, quantity
+from gridrel.adequacy._calendar import year_length
+from gridrel.adequacy._fleet import Fleet
+from gridrel.adequacy._indices import require_known_steps
+from gridrel.adequacy._load import Load, LoadLike, as_load
+from gridrel.adequacy._maintenance import outages
+from gridrel.adequacy._method import MethodLike
+from gridrel.adequacy._search import most_load
+from gridrel.adequacy._study import INDICES, Study, largest_capacity
+from gridrel.adequacy._supply import Units, as_supply, installed_capacity
+from gridrel.distributions._series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class OptimalReserve(Summary):
+    """`reserve` is installed and added capacity less the peak. `eens` and the cost are yearly."""
+
+    added: float = quantity("MW")
+    reserve: float = quantity("MW")
+    lolp: float = quantity()
+    markovich_lolp: float | None = quantity()
+    eens: float = quantity("MWh a year")
+    total_cost: float = quantity("a year")
+
+
+def markovich(cost_per_mw_year: ArrayLike, voll: ArrayLike, hours: ArrayLike) -> Floats:
+    """The deficit probability at the cheapest firm reserve: cost / (voll × hours). Broadcasts."""
+    cost = _checks.non_negative(cost_per_mw_year, "cost_per_mw_year")
+    voll, hours = _checks.positive(voll, "voll"), _checks.positive(hours, "hours")
+    with np.errstate(over="ignore"):
+        probability = cost / voll / hours
+    problem = "{} is more than voll × hours, so no reserve pays; check the units of both"
+    _checks.require(probability <= 1, "cost_per_mw_year", problem, cost, error=NoAnswerError)
+    return probability
+
+
+def capacity_needed(
+    units: Units, load: LoadLike, target: float, index: str, method: MethodLike = "exact"
+) -> float:
+    """The least firm MW that bring `index` to `target` or below; negative for a surplus.
+
+    `index` is lolh, lole_days, lolp or eens, over the whole period of the load.
+    """
+    index = _checks.choice(index, INDICES, "index")
+    target = _checks.single(_checks.non_negative(target, "target"), "target")
+    return 0.0 - most_load(Study(units, load, method), index, target)
+
+
+def elcc(
+    units: Units,
+    load: LoadLike,
+    addition: Units | Load | ArrayLike,
+    index: str = "lolh",
+    method: MethodLike = "exact",
+) -> float:
+    """The most MW that can be added to every load, with the addition, at the present risk.
+
+    `addition` is more units in any of their forms, or an output in MW for each load step.
+    """
+    index = _checks.choice(index, INDICES, "index")
+    before = Study(units, load, method)
+    risk = before.index(index)
+    probability = before.probability()
+    if not probability.any():
+        raise NoAnswerError("load", "is never at risk, so there is no risk to hold; raise it")
+    if probability.min() >= 1 - 1e-12 and index != "eens":
+        raise NoAnswerError("load", "is never met, whatever is added to it; use the index eens")
+    return most_load(_with_addition(before, addition), index, risk, "load")
+
+
+def optimal_reserve(
+    units: Units, load: LoadLike, cost_per_mw_year: float, voll: float, method: MethodLike = "exact"
+) -> OptimalReserve:
+    """The firm MW, 0 or more, that minimise cost_per_mw_year × added + voll × eens.
+
+    The load is one year's risk, unless it is longer than a year: then eens is its yearly mean.
+    """
+    cost, voll = price(cost_per_mw_year, "cost_per_mw_year"), price(voll, "voll")
+    study = Study(units, load, method)
+    years = years_of(study)
+    # One more MW saves voll × lolh, so it pays until that has fallen to its cost.
+    lolh = cost / voll * years
+    pays = lolh < study.period and study.index("lolh") > lolh
+    added = max(0.0 - most_load(study, "lolh", lolh, "cost_per_mw_year"), 0.0) if pays else 0.0
+    eens = float(study.mean(-added) @ study.hours) / years
+    return OptimalReserve(
+        added=added,
+        reserve=installed_capacity(study.supply) + added - study.given_load._peak,
+        lolp=study.total("lolp", study.probability(-added)),
+        markovich_lolp=markovich_lolp(study, cost, voll),
+        eens=eens,
+        total_cost=cost * added + voll * eens,
+    )
+
+
+def price(value: float, argument: str) -> float:
+    amount = _checks.single(_checks.positive(value, argument), argument)
+    holds = 1 / MAX_MAGNITUDE <= amount <= MAX_MAGNITUDE
+    _checks.require(holds, argument, "{} is out of all proportion; check its unit", amount)
+    return amount
+
+
+def years_of(study: Study) -> float:
+    """How many years' costs the load's period bears: 1, unless it is longer than a year."""
+    require_known_steps(study)
+    return max(study.period / year_length(study.period), 1.0)
+
+
+def markovich_lolp(study: Study, cost: float, voll: float) -> float | None:
+    probability = cost / voll * years_of(study) / study.period
+    return probability if probability <= 1 else None
+
+
+def _with_addition(study: Study, addition: Any) -> Study:
+    supply, load, method = study.supply, study.given_load, study.method
+    more = _checked_addition(addition)
+    if isinstance(more, Load):
+        return Study(supply, _net_of(load, more), method)
+    if isinstance(more, Series):
+        return Study(supply, load, method, more)
+    if isinstance(supply, Series):
+        return Study(more, load, method, supply)
+    return Study(_joined(supply, more), load, method)
+
+
+def _checked_addition(addition: Any) -> Fleet | Series | Load:
+    is_units = isinstance(addition, Fleet | Series | Real) or hasattr(addition, "columns")
+    try:
+        more = as_supply(addition) if is_units else as_load(addition)
+        size = abs(more._level).max() if isinstance(more, Load) else largest_capacity(more)
+        check_size(size, MAX_MAGNITUDE, "addition", "MW", "check the unit")
+        if isinstance(more, Fleet):
+            outages(more)
+    except GridrelError as error:
+        error.argument = "addition"
+        raise
+    return more
+
+
+def _net_of(load: Load, output: Load) -> Load:
+    if output._step is not None or output._sd is not None:
+        raise UnreadableError("addition", "must be units, or a plain output for each load step")
+    steps, given = len(load._lengths), len(output._level)
+    if load._form == "series" or given != steps:
+        has = "has no steps" if load._form == "series" else f"has {steps:,}"
+        problem = (
+            f"is an output of {given:,} steps, but the load {has}; give both for the same steps"
+        )
+        raise UnreadableError("addition", problem)
+    is_timed = output._step_hours is not None or output._stated_hours is not None
+    if is_timed and not np.allclose(output._lengths, load._lengths, rtol=1e-3):
+        raise UnreadableError("addition", "its steps differ in length from the load's; match them")
+    return replace(load, _level=load._level - load._for_levels(output._level))
+
+
+def _joined(first: Fleet, second: Fleet) -> Fleet:
+    columns: dict[str, Any] = {
+        name: np.append(column, getattr(second, name))
+        for name, column in vars(first).items()
+        if isinstance(column, np.ndarray)
+    }
+    return Fleet(**columns)
