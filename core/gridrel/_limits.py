@@ -15,6 +15,13 @@ MAX_AREA_STEPS = 20_000_000  # areas times load steps
 MAX_CIRCUITS = 10_000
 MAX_POWER = 1e9  # MW in one of several areas
 MAX_MARKOV_STATES = 1_000
+MAX_DOWNTIME_STEPS = 1_000_000
+MAX_LIFE_RECORDS = 2_000_000
+MAX_LIFE_UNITS = 10**12
+MAX_HISTOGRAM_BINS = 10_000
+# Rows of life data times the points that are given likelihood bounds.
+MAX_PROFILE_WORK = 1_000_000
+MAX_TAIL_VALUES = 10_000
 
 
 def check_size(size: float, limit: int, argument: str, things: str, mend: str) -> None:

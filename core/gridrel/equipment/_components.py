@@ -1,0 +1,83 @@
+"""Repairable components in series and in parallel, as one equivalent component."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridrel import _checks
+from gridrel._errors import NoAnswerError
+from gridrel._numbers import HOURS_PER_YEAR, Floats
+from gridrel._results import Summary, quantity
+
+_ARGUMENT = "components"
+
+
+@dataclass(frozen=True)
+class Equivalent(Summary):
+    """`failure_rate` is for each year in service, and `frequency` for each calendar year."""
+
+    failure_rate: float = quantity("1/year")
+    mttr: float | None = quantity("h")
+    availability: float = quantity()
+    unavailability: float = quantity()
+    frequency: float = quantity("1/year")
+
+
+def in_series(failure_rate: ArrayLike, mttr: ArrayLike, count: ArrayLike = 1) -> Equivalent:
+    """All are needed, and none fails while the chain is down: rates add, as does rate × mttr."""
+    rate, mttr, count = checked_components(failure_rate, mttr, count)
+    with np.errstate(all="ignore"):
+        total = count @ rate
+        hours_down = count @ (rate * mttr)
+        availability = HOURS_PER_YEAR / (HOURS_PER_YEAR + hours_down)
+        unavailability = hours_down / (HOURS_PER_YEAR + hours_down)
+        return _equivalent(total, hours_down / total, availability, unavailability)
+
+
+def in_parallel(failure_rate: ArrayLike, mttr: ArrayLike, count: ArrayLike = 1) -> Equivalent:
+    """One is enough, and each has its own repair: unavailabilities multiply, repair rates add."""
+    rate, mttr, count = checked_components(failure_rate, mttr, count)
+    if not rate.all():
+        return Equivalent(0.0, None, 1.0, 0.0, 0.0)
+    with np.errstate(all="ignore"):
+        log_down = -np.logaddexp(0.0, math.log(HOURS_PER_YEAR) - np.log(rate) - np.log(mttr))
+        instant = mttr == 0
+        log_all_down = count[~instant] @ log_down[~instant]
+        if instant.any():
+            # The group is out for no time, whenever the only such component fails last.
+            alone = count[instant].sum() == 1
+            return _equivalent(alone * rate[instant][0] * np.exp(log_all_down), 0.0, 1.0, 0.0)
+        repair_time = 1 / (count @ (1 / mttr))
+        availability = -np.expm1(log_all_down)
+        frequency = np.exp(log_all_down - np.log(repair_time)) * HOURS_PER_YEAR
+        return _equivalent(
+            frequency / availability, repair_time, availability, np.exp(log_all_down)
+        )
+
+
+def checked_components(failure_rate: ArrayLike, mttr: ArrayLike, count: ArrayLike) -> list[Floats]:
+    """The three columns, without rows whose count is 0."""
+    columns = _checks.same_length(
+        _ARGUMENT,
+        failure_rate=_checks.non_negative(failure_rate, _ARGUMENT, "failure_rate"),
+        mttr=_checks.non_negative(mttr, _ARGUMENT, "mttr"),
+        count=_checks.whole(count, _ARGUMENT, "count"),
+    )
+    present = columns[-1] > 0
+    _checks.require(present.any(), _ARGUMENT, "every count is 0; enter at least one component")
+    return [column[present] for column in columns]
+
+
+def _equivalent(rate: Any, mttr: Any, availability: Any, unavailability: Any) -> Equivalent:
+    if not (math.isfinite(rate + unavailability) and availability > 0):
+        raise NoAnswerError(_ARGUMENT, "the rates and times are too large to hold; check them")
+    return Equivalent(
+        float(rate),
+        float(mttr) if math.isfinite(mttr) else None,
+        float(availability),
+        float(unavailability),
+        float(rate * availability),
+    )

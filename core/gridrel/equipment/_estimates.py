@@ -1,0 +1,22 @@
+"""An estimate with its bounds, and the table of several."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+
+class Estimate(NamedTuple):
+    """None marks a value or bound that does not exist, or is too large to hold."""
+
+    value: float | None
+    lower: float | None = None
+    upper: float | None = None
+
+
+def estimate(*figures: Any) -> Estimate:
+    return Estimate(*(float(each) if math.isfinite(each) else None for each in figures))
+
+
+def estimate_columns(rows: Mapping[str, Estimate]) -> dict[str, Any]:
+    columns = map(list, zip(*rows.values(), strict=True))
+    return {"quantity": list(rows), **dict(zip(Estimate._fields, columns, strict=True))}

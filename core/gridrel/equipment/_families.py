@@ -1,0 +1,127 @@
+"""The life distributions, each as a location and a spread along one axis.
+
+The axis is ln(time), or time itself for the normal. `u` is the distance along it from the
+location, and `spread` is the log of the distribution's width there. A `score` is a probability on
+the scale where its estimate is most nearly normal, as on probability paper.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+
+
+def normal_hazard(z: Any) -> Any:
+    return math.sqrt(2 / math.pi) / special.erfcx(z / math.sqrt(2))
+
+
+class Family(ABC):
+    """Methods take numbers or arrays for `u` and `score`. Densities are along the axis."""
+
+    name: str
+    is_logarithmic = True
+    # shape = exp(spread × this), where there is a shape.
+    shape_power = 0.0
+
+    @abstractmethod
+    def log_density(self, u: Any, spread: float) -> Any: ...
+
+    @abstractmethod
+    def log_hazard(self, u: Any, spread: float) -> Any: ...
+
+    @abstractmethod
+    def density_slopes(self, u: Any, spread: float) -> tuple[Any, Any]:
+        """The first two derivatives of `log_density` in u."""
+
+    @abstractmethod
+    def mean_offset(self, spread: float) -> float:
+        """The u of the mean life."""
+
+    def scale_offset(self, spread: float) -> float:
+        """The u of the parameter that sets the scale."""
+        return 0.0
+
+    def log_survival(self, u: Any, spread: float) -> Any:
+        return self.log_survival_at(self.score(u, spread))
+
+    def score(self, u: Any, spread: float) -> Any:
+        return u * math.exp(-spread)
+
+    def offset(self, score: Any, spread: float) -> Any:
+        """The inverse of `score`."""
+        return score * math.exp(spread)
+
+    def log_survival_at(self, score: Any) -> Any:
+        return special.log_ndtr(-score)
+
+    def score_of(self, log_survival: Any) -> Any:
+        return -special.ndtri_exp(log_survival)
+
+    def spread_limits(self, extent: float) -> tuple[float, float]:
+        """Beyond these, data that cover `extent` of the axis cannot tell spreads apart."""
+        return -40.0, math.log(extent) + 5
+
+
+class WeibullFamily(Family):
+    """The location is ln(scale), and the spread is -ln(shape)."""
+
+    name = "weibull"
+    shape_power = -1.0
+
+    def log_density(self, u: Any, spread: float) -> Any:
+        score = self.score(u, spread)
+        return score - np.exp(score) - spread
+
+    def log_hazard(self, u: Any, spread: float) -> Any:
+        return self.score(u, spread) - spread
+
+    def density_slopes(self, u: Any, spread: float) -> tuple[Any, Any]:
+        shape, hazard = math.exp(-spread), np.exp(self.score(u, spread))
+        return shape * (1 - hazard), -shape * shape * hazard
+
+    def mean_offset(self, spread: float) -> float:
+        return math.lgamma(1 + math.exp(spread))
+
+    def log_survival_at(self, score: Any) -> Any:
+        return -np.exp(score)
+
+    def score_of(self, log_survival: Any) -> Any:
+        return np.log(-log_survival)
+
+
+class ExponentialFamily(WeibullFamily):
+    """A Weibull whose spread is held at 0."""
+
+    name = "exponential"
+    shape_power = 0.0
+
+
+class NormalFamily(Family):
+    name = "normal"
+    is_logarithmic = False
+
+    def log_density(self, u: Any, spread: float) -> Any:
+        z = self.score(u, spread)
+        return -z * z / 2 - (spread + _LOG_ROOT_TWO_PI)
+
+    def log_hazard(self, u: Any, spread: float) -> Any:
+        return np.log(normal_hazard(self.score(u, spread))) - spread
+
+    def density_slopes(self, u: Any, spread: float) -> tuple[Any, Any]:
+        precision = math.exp(-2 * spread)
+        return -u * precision, np.full_like(u, -precision)
+
+    def mean_offset(self, spread: float) -> float:
+        return 0.0
+
+
+class LognormalFamily(NormalFamily):
+    name = "lognormal"
+    is_logarithmic = True
+
+    def mean_offset(self, spread: float) -> float:
+        return math.exp(2 * spread) / 2

@@ -1,0 +1,132 @@
+"""Markov models: the probability, frequency and duration of named states."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridrel import _checks
+from gridrel._errors import NoAnswerError, OutOfRangeError, UnreadableError
+from gridrel._limits import MAX_MARKOV_STATES, check_size
+from gridrel._numbers import HOURS_PER_YEAR, Floats
+from gridrel._results import Result
+from gridrel.equipment import _chains
+from gridrel.equipment._inputs import one_non_negative
+
+_ARGUMENT = "transitions"
+# Each doubling of the time costs a product of two matrices.
+_MAX_JUMPS = 1e24
+_NAMES_SHOWN = 6
+
+
+@dataclass(frozen=True, eq=False)
+class MarkovStates(Result):
+    """`frequency` counts exits a year. `duration` is in hours, NaN where there is no exit."""
+
+    state: list[str]
+    probability: Floats
+    frequency: Floats
+    duration: Floats
+
+
+class MarkovModel:
+    """Transitions between named states, at rates a year.
+
+    Names match in any letter case, and rates between the same two states add.
+    """
+
+    def __init__(self, source: Sequence[object], target: Sequence[object], rate: ArrayLike) -> None:
+        source, target, rate = _checks.same_length(
+            _ARGUMENT,
+            source=np.asarray(source, dtype=object),
+            target=np.asarray(target, dtype=object),
+            rate=_checks.non_negative(rate, _ARGUMENT, "rate"),
+        )
+        names = [str(name) for pair in zip(source, target, strict=True) for name in pair]
+        spelling: dict[str, str] = {}
+        for name in names:
+            spelling.setdefault(name.casefold(), name)
+        check_size(len(spelling), MAX_MARKOV_STATES, _ARGUMENT, "states", "merge like states")
+        self.states = tuple(spelling.values())
+        self._index = {key: index for index, key in enumerate(spelling)}
+        rows, columns = np.array([self._index[name.casefold()] for name in names]).reshape(-1, 2).T
+        problem = "leads from a state to itself; leave the row out"
+        _checks.require((rows != columns) | (rate == 0), _ARGUMENT, problem)
+        problem = "{} is too large to hold; check it"
+        _checks.require(np.less(rate, 1e300), _ARGUMENT, problem, rate, column="rate")
+        self._rates = np.zeros((len(spelling), len(spelling)))
+        np.add.at(self._rates, (rows, columns), rate)
+
+    def solve(
+        self,
+        failed: str | Iterable[object] | None = None,
+        time: float | None = None,
+        start: str | Mapping[str, float] | None = None,
+    ) -> MarkovStates:
+        """The steady state, or the state `time` hours after `start`, by default the first state.
+
+        `start` is a state, or states with their probabilities. The `failed` states are merged
+        in a last row, whose frequency counts only the exits from the set.
+        """
+        merged = None if failed is None else self._members(failed)
+        if time is None and start is not None:
+            raise UnreadableError("start", "has no effect on the steady state; give a time too")
+        with np.errstate(all="ignore"):
+            probability = self._steady() if time is None else self._at(time, start)
+            states, exits = list(self.states), self._rates.sum(axis=1)
+            if merged is not None:
+                inside = probability[merged]
+                leaving = self._rates[np.ix_(merged, ~merged)].sum(axis=1)
+                states.append("all failed" if "failed" in self._index else "failed")
+                probability = np.append(probability, min(inside.sum(), 1.0))
+                exits = np.append(exits, (inside / inside.sum()) @ leaving)
+            duration = HOURS_PER_YEAR / exits
+        frequency = np.where(probability > 0, probability * exits, 0.0)
+        return MarkovStates(
+            states, probability, frequency, np.where(duration < math.inf, duration, math.nan)
+        )
+
+    def _steady(self) -> Floats:
+        closed, *others = _chains.closed_classes(self._rates)
+        if others:
+            sets = [f"({_listed([self.states[at] for at in each])})" for each in [closed, *others]]
+            problem = (
+                "there is no unique steady state, since nothing leads out of any of "
+                f"{_listed(sets)}; add the missing transitions, or give a time"
+            )
+            raise NoAnswerError(_ARGUMENT, problem)
+        probability = np.zeros(len(self.states))
+        probability[closed] = _chains.steady_state(self._rates[np.ix_(closed, closed)])
+        return probability
+
+    def _at(self, time: float, start: str | Mapping[str, float] | None) -> Floats:
+        jumps = self._rates * (one_non_negative(time, "time") / HOURS_PER_YEAR)
+        if jumps.max() > _MAX_JUMPS:
+            raise OutOfRangeError("time", "is too long for the rates; omit it for the steady state")
+        if not isinstance(start, Mapping):
+            start = {self.states[0] if start is None else start: 1.0}
+        initial = np.zeros(len(self.states))
+        states = [self._find(name, "start") for name in start]
+        np.add.at(initial, np.array(states, int), _checks.shares(list(start.values()), "start"))
+        return _chains.after(jumps, initial)
+
+    def _members(self, failed: str | Iterable[object]) -> Floats:
+        members = np.zeros(len(self.states), dtype=bool)
+        for name in (
+            failed if isinstance(failed, Iterable) and not isinstance(failed, str) else [failed]
+        ):
+            members[self._find(name, "failed")] = True
+        return members
+
+    def _find(self, name: object, argument: str) -> int:
+        if str(name).casefold() not in self._index:
+            problem = f'"{str(name)[:40]}" is not a state; use one of {_listed(self.states)}'
+            raise UnreadableError(argument, problem)
+        return self._index[str(name).casefold()]
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
