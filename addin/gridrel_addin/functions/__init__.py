@@ -18,6 +18,8 @@ _TOPICS = (
     "planning",
     "areas",
     "equipment",
+    "life_data",
+    "tails",
     "sheet",
 )
 for _topic in _TOPICS:

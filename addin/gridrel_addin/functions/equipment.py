@@ -1,24 +1,181 @@
-"""Equipment."""
+"""Equipment: downtime and Markov models."""
 
 from gridrel import equipment
-from gridrel_addin.functions.arguments import number
+from gridrel._numbers import Floats
+from gridrel_addin.cells.repairable import (
+    read_components,
+    read_names,
+    read_start,
+    read_transitions,
+    split_names,
+)
+from gridrel_addin.cells.scalars import read_block
+from gridrel_addin.functions.arguments import number, table
 from gridrel_addin.functions.catalogue import Example, declare
+
+_SHAPE = number("shape", "Weibull shape.")
+_MEAN = number("mean", "Mean life.")
+_SD = number("sd", "Standard deviation of life.")
+_PERIOD = [
+    number("age", "Age now, in the unit of the life."),
+    number("horizon", "Length of the period ahead, in the same unit."),
+    number("steps", "Use the published sum over this many steps, not the integral.", None),
+]
+_COMPONENTS = table(
+    "components",
+    "A table of failure_rate (a year), mttr (hours) and, if wanted, name and count.",
+    read_components,
+)
 
 
 @declare(
     "REL_WEIBULL_DOWNTIME",
     "Downtime coefficient from wear-out: the expected share of the horizon spent failed, for a "
     "Weibull life that has lasted until age, with no replacement.",
-    [
-        number("shape", "Weibull shape."),
-        number("scale", "Weibull scale, in the unit of age and horizon."),
-        number("age", "Age now."),
-        number("horizon", "Length of the period ahead."),
-        number("steps", "Use the published sum over this many steps, not the integral.", None),
-    ],
+    [_SHAPE, number("scale", "Weibull scale, in the unit of age and horizon."), *_PERIOD],
     Example([5.2, 19, 12, 10], 0.3995770044),
 )
 def weibull_downtime(
     shape: float, scale: float, age: float, horizon: float, steps: int | None
 ) -> float:
     return equipment.weibull_downtime(shape, scale, age, horizon, steps)
+
+
+@declare(
+    "REL_NORMAL_DOWNTIME",
+    "Downtime coefficient from wear-out: the expected share of the horizon spent failed, for a "
+    "normal life that has lasted until age, with no replacement.",
+    [_MEAN, _SD, *_PERIOD],
+    Example([17.484694, 3.863863, 12, 10], 0.4155544677),
+)
+def normal_downtime(mean: float, sd: float, age: float, horizon: float, steps: int | None) -> float:
+    return equipment.normal_downtime(mean, sd, age, horizon, steps)
+
+
+@declare(
+    "REL_SUDDEN_DOWNTIME",
+    "Downtime coefficient from random failures: frequency times mttr, over 8,760 hours.",
+    [number("frequency", "Failures a year."), number("mttr", "Mean time to repair, in hours.")],
+    Example([0.08, 60], 5.479452e-4),
+    returns="values",
+)
+def sudden_downtime(frequency: Floats, mttr: Floats) -> Floats:
+    return equipment.sudden_downtime(frequency, mttr)
+
+
+@declare(
+    "REL_COMBINED_DOWNTIME",
+    "Downtime coefficient of independent causes together: 1 less the product of each 1 - K.",
+    [table("coefficients", "A range of downtime coefficients.", read_block)],
+    Example([[[0.1], [0.2]]], 0.28),
+)
+def combined_downtime(coefficients: Floats) -> float:
+    return equipment.combined_downtime(coefficients)
+
+
+@declare(
+    "REL_OUTAGE_COST",
+    "Expected cost of an interruption that lasts hours and has probability downtime.",
+    [
+        number("downtime", "Downtime coefficient, from 0 to 1."),
+        number("load", "Load that is lost, in MW."),
+        number("hours", "Length of the interruption."),
+        number("voll", "Value of lost load, for each MWh."),
+    ],
+    Example([0.02, 0.9, 60, 12000], 12960),
+    returns="values",
+)
+def outage_cost(downtime: Floats, load: Floats, hours: Floats, voll: Floats) -> Floats:
+    return equipment.outage_cost(downtime, load, hours, voll)
+
+
+@declare(
+    "REL_WEIBULL_MOMENTS",
+    "Summary (mean, sd) of a Weibull life.",
+    [_SHAPE, number("scale", "Weibull scale.")],
+    Example([5.2, 19], 17.484694, at=(2, 2)),
+    returns="table",
+)
+def weibull_moments(shape: float, scale: float) -> equipment.LifeMoments:
+    return equipment.weibull_moments(shape, scale)
+
+
+@declare(
+    "REL_WEIBULL_MATCH",
+    "Summary (shape, scale) of the Weibull life that has the given mean and standard deviation.",
+    [_MEAN, _SD],
+    Example([17.49, 3.86], 5.207413, at=(2, 2)),
+    returns="table",
+)
+def weibull_match(mean: float, sd: float) -> equipment.Weibull:
+    return equipment.weibull_with_moments(mean, sd)
+
+
+@declare(
+    "REL_INSULATION_LIFE",
+    "Summary (mean, sd) of insulation life under distorted voltage: rated_life times the peak "
+    "factor to the power of -exponent, for a factor that is uniformly distributed.",
+    [
+        number("rated_life", "Life under a sine wave."),
+        number("exponent", "How fast life falls as the peak rises."),
+        number("peak_factor", "Mean of the voltage's crest over that of its fundamental."),
+        number("peak_factor_sd", "Standard deviation of that factor; 0 by default.", 0.0),
+    ],
+    Example([40, 11.35, 1.04, 0.011547005], 25.85121, at=(2, 2)),
+    returns="table",
+)
+def insulation_life(*law: float) -> equipment.LifeMoments:
+    return equipment.insulation_life(*law)
+
+
+@declare(
+    "REL_IN_SERIES",
+    "Summary (failure_rate, mttr, availability, unavailability, frequency) of components that "
+    "are all needed. None fails while the chain is down.",
+    [_COMPONENTS],
+    Example([[["failure_rate", "mttr"], [1, 8.76], [0.1, 26.28], [0.1, 26.28]]], 11.68, at=(3, 2)),
+    returns="table",
+)
+def in_series(components: list[Floats]) -> equipment.Equivalent:
+    return equipment.in_series(*components)
+
+
+@declare(
+    "REL_IN_PARALLEL",
+    "Summary (failure_rate, mttr, availability, unavailability, frequency) of independent "
+    "components of which one is enough.",
+    [_COMPONENTS],
+    Example([[["failure_rate", "mttr"], [1, 8.76], [0.5, 8.76]]], 9.985022e-4, at=(2, 2)),
+    returns="table",
+)
+def in_parallel(components: list[Floats]) -> equipment.Equivalent:
+    return equipment.in_parallel(*components)
+
+
+@declare(
+    "REL_MARKOV",
+    "Probability, frequency (a year) and duration (hours) of each state of a Markov model, in the "
+    "steady state or at a time. A last row merges the failed states.",
+    [
+        table("transitions", "A table of from, to and rate (a year).", read_transitions),
+        table(
+            "failed", 'States to merge: a range of names, or text such as "A; B".', read_names, None
+        ),
+        number("time", "Hours since the start. Leave it out for the steady state.", None),
+        table(
+            "start",
+            "The state at time 0, or a table of state and probability. By default the first state.",
+            read_start,
+            None,
+        ),
+    ],
+    Example([[["from", "to", "rate"], ["up", "down", 2], ["down", "up", 98]]], 0.02, at=(3, 2)),
+    returns="table",
+)
+def markov(
+    model: equipment.MarkovModel,
+    failed: list[str] | None,
+    time: float | None,
+    start: str | dict[str, float] | None,
+) -> equipment.MarkovStates:
+    return model.solve(failed and split_names(failed, model.states), time, start)

@@ -1,0 +1,79 @@
+"""Equipment: rare exceedances."""
+
+import re
+from typing import Any
+
+from gridrel import UnreadableError, equipment
+from gridrel._numbers import Floats
+from gridrel.equipment._tails import DISTRIBUTIONS, METHODS
+from gridrel_addin.cells.scalars import read_run
+from gridrel_addin.cells.values import as_text, shown
+from gridrel_addin.functions.arguments import Argument, number, options, table, word
+from gridrel_addin.functions.catalogue import Example, declare
+
+_PAIR = re.compile(r"(\d{1,9}) ?[-–−] ?(\d{1,9})")
+
+
+def _read_pairs(cell: object, argument: str) -> list[tuple[int, int]]:
+    text = as_text(cell)
+    if _PAIR.sub("", text).strip(",; "):
+        raise UnreadableError(argument, f"{shown(cell)} is not a list of pairs; write 7-9, 3-6")
+    return [(int(first), int(second)) for first, second in _PAIR.findall(text)]
+
+
+_ARGUMENTS = [
+    table("largest", "A column of the sample's largest values, or all of it.", read_run),
+    number("sample_size", "How many values the whole sample has."),
+    number("limit", "The value that must not be exceeded."),
+    word("distribution", "Form of the tail; gpd needs mle", DISTRIBUTIONS, "lognormal"),
+    word("method", "Lines through pairs of values, or censored likelihood", METHODS, "pairs"),
+    options(
+        number("keep", "How many of the largest values to use; 10 by default."),
+        Argument(
+            "pairs",
+            "Kept values to pair, numbered from the least; 7-9, 3-6, 2-8, 4-7, 5-9 by default.",
+            _read_pairs,
+            "word",
+        ),
+        number("confidence", "Level of REL_TAIL_FIT's bounds with mle; 0.95 by default."),
+    ),
+]
+_DEFLECTIONS = [0.164761, 0.168991, 0.180244, 0.180466, 0.183758, 0.186478, 0.199531, 0.200261]
+_EXAMPLE = [[[value] for value in (0.164761, *_DEFLECTIONS, 0.200261)], 400, 0.3]
+
+
+@declare(
+    "REL_TAIL_PROB",
+    "Probability of a value above the limit, from a sample's largest values. It may be out by a "
+    "factor of 100, and is 0 where a gpd ends below the limit: see REL_TAIL_FIT for its bounds.",
+    _ARGUMENTS,
+    Example(_EXAMPLE, 2.6757e-5, tolerance=1e-4),
+)
+def probability(
+    largest: Floats,
+    size: int,
+    limit: float,
+    distribution: str,
+    method: str,
+    options: dict[str, Any],
+) -> Floats:
+    return equipment.tail_probability(largest, size, limit, distribution, method, **options)
+
+
+@declare(
+    "REL_TAIL_FIT",
+    "The fitted tail's parameters and the probability of a value above the limit. With mle, each "
+    "has profile-likelihood bounds.",
+    _ARGUMENTS,
+    Example(_EXAMPLE, 3.65639, at=(2, 2), tolerance=1e-5),
+    returns="table",
+)
+def fit(
+    largest: Floats,
+    size: int,
+    limit: float,
+    distribution: str,
+    method: str,
+    options: dict[str, Any],
+) -> equipment.TailFit:
+    return equipment.fit_tail(largest, size, limit, distribution, method, **options)
