@@ -10,7 +10,14 @@ from gridrel_addin.cells.ties import read_ties
 from gridrel_addin.cells.units import read_units
 from gridrel_addin.functions.arguments import options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
-from gridrel_addin.functions.common import GRID_STEP, HOURS, STEP_HOURS
+from gridrel_addin.functions.common import (
+    GRID_STEP,
+    HOURS,
+    LOAD_SD_RELATIVE,
+    LOAD_STEPS,
+    MAINTENANCE,
+    STEP_HOURS,
+)
 
 AREA_UNITS = table(
     "units",
@@ -31,7 +38,7 @@ _TIES_HELP = (
 TIES = table("ties", _TIES_HELP, read_ties)
 OPTIONAL_TIES = table("ties", f"{_TIES_HELP} Blank for none.", read_ties, None)
 
-_LOAD_OPTIONS = (STEP_HOURS, HOURS)
+_LOAD_OPTIONS = (STEP_HOURS, HOURS, LOAD_SD_RELATIVE, LOAD_STEPS, MAINTENANCE)
 _FAILING_TIE = [
     [["area", "capacity", "outage_rate"], ["A", 15, 0.1], ["B", 15, 0.1]],
     [["area", "load"], ["A", 8], ["B", 9]],
@@ -45,6 +52,10 @@ def as_network(
     """The network, with the options that describe its loads applied, and the other options."""
     rest = dict(options)
     loads = loads.timed(step_hours=rest.pop("step_hours", None), hours=rest.pop("hours", None))
+    if "load_sd_relative" in rest:
+        loads = loads.with_relative_spread(rest.pop("load_sd_relative"))
+    if "load_steps" in rest:
+        loads = loads.with_stepped_spread(rest.pop("load_steps"))
     return Network(units, loads, ties), rest
 
 

@@ -69,6 +69,18 @@ class AreaLoads:
         """With steps of `step_hours` or, for loads with no chronology, a period of `hours`."""
         return self._changed(lambda load: load.timed(step_hours=step_hours, hours=hours))
 
+    def with_relative_spread(self, share: float) -> AreaLoads:
+        """With a normal error of this share of each load, independent from area to area."""
+        return self._changed(lambda load: load.with_relative_spread(share))
+
+    def with_stepped_spread(self, steps: int = 7) -> AreaLoads:
+        """With each normal error replaced by the usual seven levels."""
+        if all(load._sd is None for load in self.load):
+            raise UnreadableError("load_steps", "needs a spread; give sd or load_sd_relative")
+        return self._changed(
+            lambda load: load if load._sd is None else load.with_stepped_spread(steps)
+        )
+
     def _changed(self, change: Callable[[Load], Load]) -> AreaLoads:
         return AreaLoads(dict(zip(self.area, map(change, self.load), strict=True)))
 

@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from gridrel._numbers import Floats
 from gridrel._results import Result
+from gridrel.network._cases import Cases, any_of
 from gridrel.network._model import Network
 from gridrel.network._names import SYSTEM
 
 
 @dataclass(frozen=True, eq=False)
-class AreaRisk(Result):
+class _MaybeOnGrid(Result):
+    """`grid_step` is 0, and no column, unless values were shared between the points of a grid."""
+
+    grid_step: float = field(default=0.0, kw_only=True)
+
+    def _columns(self) -> dict[str, Any]:
+        columns = super()._columns()
+        del columns["grid_step"]
+        rows = len(next(iter(columns.values())))
+        return columns | ({"grid_step": np.full(rows, self.grid_step)} if self.grid_step else {})
+
+
+@dataclass(frozen=True, eq=False)
+class AreaRisk(_MaybeOnGrid):
     """A row for each area, and a last one for the system. NaN marks what does not apply.
 
     `lolp` and `deficit_mean` (MW) are means over the period, `lolh` and `eens` (MWh) its totals.
@@ -58,9 +73,21 @@ class AreaRisk(Result):
             method=(method,) * len(lolp),
         )
 
+    @staticmethod
+    def _of_cases(
+        network: Network, method: str, cases: Cases, probability: Floats, mean: Floats, grid: float
+    ) -> AreaRisk:
+        """From figures that have a row for every area and then the system, and a column a case."""
+        isolated = np.vstack([cases.isolated[0], any_of(cases.isolated[0])])
+        lolp, alone = (np.minimum(each @ cases.share, 1.0) for each in (probability, isolated))
+        risk = AreaRisk._of(
+            network, method, lolp, mean @ cases.share, cases.days(probability), alone
+        )
+        return replace(risk, grid_step=grid)
+
 
 @dataclass(frozen=True, eq=False)
-class TieFlow(Result):
+class TieFlow(_MaybeOnGrid):
     """Emergency flow in MW over the period: a row for each direction between two joined areas.
 
     `probability_full` is that of a flow equal to all the capacity then in service.

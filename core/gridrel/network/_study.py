@@ -5,6 +5,8 @@ from gridrel._errors import NoAnswerError, UnreadableError
 from gridrel.network._model import Network
 from gridrel.network._names import listed
 from gridrel.network._risk import AreaRisk, TieFlow
+from gridrel.network.exact._flow import exact_flow, has_only_pairs
+from gridrel.network.exact._forest import exact_risk
 
 POLICIES = ("neighbours_first", "priority", "shared")
 METHODS = ("auto", "exact", "moments", "pooled", "elimination", "chords")
@@ -32,6 +34,8 @@ def area_risk(
             "use simulation, pooled, elimination or chords"
         )
         raise NoAnswerError("method", problem)
+    if method == "exact":
+        return exact_risk(network, policy, maintenance, grid_step)
     raise NoAnswerError("method", f"{method} is not available yet")
 
 
@@ -39,4 +43,8 @@ def tie_flow(
     network: Network, *, maintenance: str | None = None, grid_step: float | None = None
 ) -> TieFlow:
     """The emergency flow each way between joined areas."""
-    raise NoAnswerError("ties", "the flow is not available yet")
+    if not network._corridors:
+        raise NoAnswerError("ties", "has no tie that can carry power, so there is no flow")
+    if not has_only_pairs(network):
+        raise NoAnswerError("ties", "the exact flow is known only between two areas")
+    return exact_flow(network, maintenance, grid_step)

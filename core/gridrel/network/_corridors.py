@@ -1,0 +1,80 @@
+"""What the ties between two areas can carry."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from gridrel._limits import MAX_TIE_STATES, check_size
+from gridrel._numbers import Floats
+from gridrel.distributions._families import binomial_term
+from gridrel.network._graph import Pair
+from gridrel.network._model import Network
+from gridrel.network._names import listed
+
+
+class TieStates(NamedTuple):
+    """The limits out of an area and into it, which fall together when a circuit fails."""
+
+    outward: Floats
+    inward: Floats
+    probability: Floats
+
+    def reversed(self) -> TieStates:
+        return TieStates(self.inward, self.outward, self.probability)
+
+    def merged(self) -> TieStates:
+        limits = np.round(self.outward, 9) + 1j * np.round(self.inward, 9)
+        _, first, place = np.unique(limits, return_index=True, return_inverse=True)
+        probability = np.bincount(place, self.probability)
+        live = probability > 0
+        return TieStates(self.outward[first][live], self.inward[first][live], probability[live])
+
+
+# MW from the first area of a pair to the second. Both orders of each pair are present.
+Limits: TypeAlias = dict[Pair, float]
+
+
+def tie_states(network: Network) -> dict[Pair, TieStates]:
+    """For both orders of each joined pair, the states as its first area sees them."""
+    found = {}
+    for pair, rows in network._corridors.items():
+        total = TieStates(np.zeros(1), np.zeros(1), np.ones(1))
+        for row in rows:
+            more = _row_states(network, row, pair[0])
+            things = f"states of the ties between {listed(network.area[at] for at in pair)}"
+            size = len(total.probability) * len(more.probability)
+            check_size(size, MAX_TIE_STATES, "ties", things, "merge circuits or use simulation")
+            total = TieStates(
+                np.add.outer(total.outward, more.outward).ravel(),
+                np.add.outer(total.inward, more.inward).ravel(),
+                np.outer(total.probability, more.probability).ravel(),
+            ).merged()
+        found[pair], found[pair[::-1]] = total, total.reversed()
+    return found
+
+
+def mean_limits(network: Network) -> Limits:
+    """Each limit at its mean over the outages of its circuits."""
+    ties = network.ties
+    limits: Limits = {}
+    for (start, end), rows in network._corridors.items():
+        in_service = ties.count[rows] * (1 - ties.outage_rate[rows])
+        forward, back = ties.capacity[rows], ties.reverse_capacity[rows]
+        as_written = network._start[rows] == start
+        limits[start, end] = float(in_service @ np.where(as_written, forward, back))
+        limits[end, start] = float(in_service @ np.where(as_written, back, forward))
+    return limits
+
+
+def _row_states(network: Network, row: int, area: int) -> TieStates:
+    ties = network.ties
+    count, rate = int(ties.count[row]), float(ties.outage_rate[row])
+    working, probability = np.array([float(count)]), np.ones(1)
+    if rate > 0:
+        working, (probability,) = binomial_term(count, 1.0, rate, None)
+    states = TieStates(
+        working * ties.capacity[row], working * ties.reverse_capacity[row], probability
+    )
+    return states if network._start[row] == area else states.reversed()

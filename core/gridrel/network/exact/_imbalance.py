@@ -1,0 +1,306 @@
+"""Sums and clips of imbalances, for a batch of cases.
+
+Only the upper part of a distribution is stored. The rest of its probability lies "far below",
+until a clip puts it on the lower bound. Dropping a strand thus lowers it, and so changes a
+result only if a deficit could still come of it. An outlook bounds that chance: see _outlook.py.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from gridrel._numbers import Floats, Integers
+from gridrel.network._corridors import TieStates
+from gridrel.network.exact._kernel import Kernel, convolution_cost
+from gridrel.network.exact._strands import (
+    NONE,
+    Lattice,
+    Ledger,
+    Strands,
+    by_case,
+    merged_atoms,
+    merged_runs,
+    pairs,
+    ranges,
+)
+
+# A normal's lower tail beyond this counts as far below, which alters no figure by 1e-10 of itself.
+_LOWER_REACH = 6.5
+_FARTHEST_REACH = 38.0
+
+
+class Imbalance(NamedTuple):
+    """`total` is each case's probability: under 1 where some has been set aside as a deficit."""
+
+    atoms: Strands
+    runs: Strands
+    total: Floats
+
+
+class Excess(NamedTuple):
+    """The probability of passing a bound and the mean amount by which, in each case."""
+
+    probability: Floats
+    mean: Floats
+
+
+@dataclass
+class Batch:
+    """The arithmetic for some cases. An outlook has a row for each case and a column each tilt."""
+
+    lattice: Lattice
+    ledger: Ledger
+    tilts: Floats
+    share: Floats  # of the period, for each case
+    negligible: float  # probability over the period; 0 keeps everything
+
+    @property
+    def size(self) -> int:
+        return len(self.share)
+
+    def load(self, level: Floats, sd: Floats, chance: Floats) -> Imbalance:
+        """From a row of possible levels, each perhaps with a normal error, for each case."""
+        self.ledger.allocate(level.size, 1)
+        case = np.arange(self.size).repeat(len(chance))
+        levels = Strands(case, level.ravel(), np.tile(chance, self.size)[:, None])
+        normal = sd.ravel() > 0
+        runs = self._normals(levels.take(normal), sd.ravel()[normal]) if normal.any() else NONE
+        return self._gathered([levels.take(~normal)], [runs], np.ones(self.size))
+
+    def add(self, first: Imbalance, second: Imbalance, outlook: Floats) -> Imbalance:
+        if len(first.runs) and len(second.atoms) > 8 * self.size:
+            more = [self._sums(first.runs, self._as_runs(second.atoms), outlook)]
+        else:
+            more = [self._sums(first.runs, second.atoms, outlook)]
+        if len(second.runs) and len(first.atoms) > 8 * self.size:
+            more.append(self._sums(second.runs, self._as_runs(first.atoms), outlook))
+        else:
+            more.append(self._sums(second.runs, first.atoms, outlook))
+        runs = [self._sums(first.runs, second.runs, outlook), *more]
+        atoms = self._sums(first.atoms, second.atoms, outlook)
+        return self._gathered([atoms], runs, first.total * second.total)
+
+    def deficit(self, demand: Imbalance, kernel: Kernel, bound: float = 0.0) -> Excess:
+        """How often, and by how much, `demand` less the supply is above `bound`."""
+        atoms, runs = demand.atoms, demand.runs
+        figures = np.array(kernel.states.above(bound - atoms.origin, self.lattice.noise))
+        total = self._by_case(atoms.case, figures * atoms.weights[:, 0])
+        if len(runs):
+            total += self._by_case(runs.case, self._runs_above(runs, kernel, bound))
+        return Excess(*total)
+
+    def less_supply(
+        self, demand: Imbalance, kernel: Kernel, lower: float, upper: float, outlook: Floats | None
+    ) -> tuple[Imbalance, Excess]:
+        """The part of `demand` less the supply that lies up to `upper`, and the excess over it.
+
+        It is kept in detail only above `lower`, and only where `outlook` says that it matters.
+        """
+        if self.lattice.smooth and not kernel.is_sparse:
+            runs = merged_runs([demand.runs, demand.atoms], self.lattice, self.ledger)
+            demand = Imbalance(NONE, runs, demand.total)
+        excess = self.deficit(demand, kernel, upper)
+        atoms, runs = self._kept(demand.atoms, outlook), self._kept(demand.runs, outlook)
+        windows = [self._window(runs, kernel, lower, upper)]
+        if kernel.is_sparse:
+            atoms = self._states_between(atoms, kernel, lower, upper)
+        else:
+            windows.append(self._window(atoms, kernel, lower, upper))
+            atoms = NONE
+        return self._gathered([atoms], windows, demand.total - excess.probability), excess
+
+    def clip(self, part: Imbalance, tie: TieStates, top: Floats | None) -> tuple[Imbalance, Excess]:
+        """`part` as seen across a tie, and what overflows the tie.
+
+        `top` is further probability that lies above every limit. It and the overflow go on the
+        inward limit; with None, the overflow is set aside.
+        """
+        atoms: list[Strands] = []
+        runs: list[Strands] = []
+        excess, total = np.zeros((2, self.size)), np.zeros(self.size)
+        every = np.arange(self.size)
+        for outward, inward, chance in zip(*tie, strict=True):
+            own, over = self._atoms_between(part.atoms, -outward, inward)
+            inner, more = self._runs_between(part.runs, -outward, inward)
+            over += more
+            floor = part.total - over[0] - own.mass(self.size) - inner.mass(self.size)
+            floor[floor < 1e-15 * part.total] = 0.0
+            atoms += [
+                Strands(own.case, own.origin, own.weights * chance),
+                Strands(every, np.full(self.size, -outward), chance * floor[:, None]),
+            ]
+            if top is not None:
+                ceiling = chance * (over[0] + top)[:, None]
+                atoms.append(Strands(every, np.full(self.size, inward), ceiling))
+            if chance < 1:
+                inner = Strands(inner.case, inner.origin, inner.weights * chance)
+            # Merged as they come, since ties may have many states.
+            runs = [merged_runs([*runs, inner], self.lattice, self.ledger)]
+            excess += chance * over
+            total += chance * (part.total - over[0] if top is None else part.total + top)
+        return self._gathered(atoms, runs, np.maximum(total, 0.0)), Excess(*excess)
+
+    def above(self, load: Imbalance, lower: Floats) -> Imbalance:
+        """Only the values above each case's `lower`."""
+        atoms = load.atoms.take(load.atoms.origin > lower[load.atoms.case] + self.lattice.noise)
+        runs = load.runs
+        inside = self._share_above(runs, lower[runs.case], 0, runs.width)
+        return Imbalance(atoms, Strands(runs.case, runs.origin, runs.weights * inside), load.total)
+
+    def _gathered(self, atoms: list[Strands], runs: list[Strands], total: Floats) -> Imbalance:
+        points = merged_atoms(atoms, self.lattice)
+        if len(points) > self.lattice.most_atoms * self.size:
+            points, runs = NONE, [*runs, points]
+        return Imbalance(points, merged_runs(runs, self.lattice, self.ledger), total)
+
+    def _as_runs(self, atoms: Strands) -> Strands:
+        return merged_runs([atoms], self.lattice, self.ledger)
+
+    def _normals(self, levels: Strands, sd: Floats) -> Strands:
+        step = self.lattice.step
+        reach = min(max(-special.ndtri(self.negligible), _LOWER_REACH), _FARTHEST_REACH)
+        self.ledger.left_out += 1.0
+        width = np.ceil((_LOWER_REACH + reach) * sd.max() / step) + 1
+        self.ledger.allocate(len(levels), 6 * width)
+        start = np.floor((levels.origin - _LOWER_REACH * sd) / step) * step
+        edges = (start - levels.origin)[:, None] + step * np.arange(width + 1)
+        with np.errstate(over="ignore"):
+            beyond = special.ndtr(-edges / sd[:, None])
+        return Strands(levels.case, start + step / 2, levels.weights * np.abs(np.diff(beyond)))
+
+    def _sums(self, first: Strands, second: Strands, outlook: Floats) -> Strands:
+        if not len(first) or not len(second):
+            return NONE
+        left, right = pairs(first, second, self.ledger)
+        if self.negligible:
+            moments = self._moments(first)[left] + self._moments(second)[right]
+            kept = self._matters(moments + outlook[first.case[left]])
+            left, right = left[kept], right[kept]
+        width = first.width + second.width - 1
+        self.ledger.allocate(len(left), width)
+        if second.width == 1:
+            weights = first.weights[left]
+            weights *= second.weights[right]
+        else:
+            self.ledger.spend(convolution_cost(len(left), first.width, second.width))
+            weights = np.empty((len(left), width))
+            for row, (one, other) in enumerate(zip(left.tolist(), right.tolist(), strict=True)):
+                weights[row] = np.convolve(first.weights[one], second.weights[other])
+        return Strands(first.case[left], first.origin[left] + second.origin[right], weights)
+
+    def _kept(self, strands: Strands, outlook: Floats | None) -> Strands:
+        if outlook is None or not self.negligible or not len(strands):
+            return strands
+        return strands.take(self._matters(self._moments(strands) + outlook[strands.case]))
+
+    def _matters(self, log_bounds: Floats) -> Floats:
+        least = log_bounds.min(axis=1) - np.log(self.negligible)
+        self.ledger.left_out += float(np.exp(least[least <= 0]).sum())
+        return least > 0
+
+    def _moments(self, strands: Strands) -> Floats:
+        """log E[exp(tilt × value)] over each strand, or a little more."""
+        below_top = self.lattice.step * np.arange(1.0 - strands.width, 1.0)
+        scaled = strands.weights @ np.exp(np.maximum(np.outer(below_top, self.tilts), -300.0))
+        return np.log(scaled + 1e-305) + np.outer(strands.origin - below_top[0], self.tilts)
+
+    def _first_above(self, origin: Floats, bound: Floats | float) -> Floats:
+        """The first point of a run above `bound`; in a histogram, the first cell wholly so."""
+        step, noise = self.lattice.step, self.lattice.noise
+        if self.lattice.smooth:
+            return np.ceil((bound - noise - origin) / step + 0.5)
+        return np.floor((bound + noise - origin) / step) + 1
+
+    def _share_above(self, runs: Strands, bound: Floats | float, start: int, end: int) -> Floats:
+        """How much of each point or cell, in the columns from `start` to `end`, is above."""
+        first = self._first_above(runs.origin, bound)
+        columns = np.arange(start, end) - first[:, None]
+        if not self.lattice.smooth:
+            return 1.0 * (columns >= 0)
+        return (columns >= 0) + (columns == -1) * self._cut(runs.origin, first, bound)[:, None]
+
+    def _cut(self, origin: Floats, first: Floats, bound: Floats | float) -> Floats:
+        """The share above `bound` of the cell before `first`."""
+        above = origin + (first - 0.5) * self.lattice.step - bound
+        return np.where(above > self.lattice.noise, above / self.lattice.step, 0.0)
+
+    def _runs_above(self, runs: Strands, kernel: Kernel, bound: float) -> Floats:
+        self.ledger.allocate(1, kernel.length)
+        self.ledger.spend(2.0 * runs.weights.size)
+        step, origin = self.lattice.step, runs.origin + kernel.points.value[0]
+        first = self._first_above(origin, bound)
+        mass, moment = kernel.beyond(runs.weights, first.astype(np.int64))
+        moment += mass * (origin + first * step - bound)
+        if self.lattice.smooth and (cut := self._cut(origin, first, bound)).any():
+            wider = kernel.beyond(runs.weights, first.astype(np.int64) - 1)[0]
+            part = cut * np.maximum(wider - mass, 0.0)
+            mass, moment = mass + part, moment + part * cut * step / 2
+        return np.array([mass, moment])
+
+    def _window(self, strands: Strands, kernel: Kernel, lower: float, upper: float) -> Strands:
+        if not len(strands):
+            return NONE
+        self.ledger.allocate(1, kernel.length)
+        lowest, length = kernel.points.value[0], len(kernel.points.value) + strands.width - 1
+        origin = strands.origin + lowest
+        start = np.maximum(self._first_above(origin, lower) - self.lattice.smooth, 0)
+        end = np.minimum(self._first_above(origin, upper), length)
+        live = end > start
+        if not live.any():
+            return NONE
+        strands, start, width = strands.take(live), start[live], int((end - start).max())
+        self.ledger.allocate(len(strands), width)
+        weights = kernel.window(strands.weights, start.astype(np.int64), width, self.ledger)
+        runs = Strands(strands.case, origin[live] + start * self.lattice.step, weights)
+        cut = max(int(self._first_above(runs.origin, upper).min()) - 1, 0)
+        weights[:, cut:] *= 1 - self._share_above(runs, upper, cut, width)
+        return runs
+
+    def _states_between(
+        self, atoms: Strands, kernel: Kernel, lower: float, upper: float
+    ) -> Strands:
+        states, noise = kernel.states, self.lattice.noise
+        start, end = (states.first_above(each - atoms.origin, noise) for each in (lower, upper))
+        row, state = ranges(start, end, self.ledger)
+        weights = atoms.weights[row] * states.probability[state, None]
+        return Strands(atoms.case[row], atoms.origin[row] + states.value[state], weights)
+
+    def _atoms_between(self, atoms: Strands, lower: float, upper: float) -> tuple[Strands, Floats]:
+        self.ledger.allocate(len(atoms) + self.size, 1)
+        over = atoms.origin > upper + self.lattice.noise
+        mass = atoms.weights[over, 0]
+        excess = self._by_case(atoms.case[over], [mass, mass * (atoms.origin[over] - upper)])
+        return atoms.take(~over & (atoms.origin > lower + self.lattice.noise)), excess
+
+    def _runs_between(self, runs: Strands, lower: float, upper: float) -> tuple[Strands, Floats]:
+        if not len(runs):
+            return NONE, np.zeros((2, self.size))
+        step, smooth = self.lattice.step, self.lattice.smooth
+        low, high = self._first_above(runs.origin, lower), self._first_above(runs.origin, upper)
+        start, inner_start, inner_end, end = (
+            int(np.clip(each, 0, runs.width))
+            for each in (low.min() - smooth, low.max(), high.min() - smooth, high.max())
+        )
+        share = self._share_above(runs, upper, inner_end, end)
+        edge, rest = runs.weights[:, inner_end:end] * share, runs.weights[:, end:]
+        mass = edge.sum(axis=1) + rest.sum(axis=1)
+        past = np.maximum(runs.origin[:, None] + step * np.arange(inner_end, end) - upper, 0.0)
+        moment = np.vecdot(edge, past) + rest @ (step * np.arange(runs.width - end))
+        moment += rest.sum(axis=1) * (runs.origin + step * end - upper)
+        excess = self._by_case(runs.case, [mass, moment])
+        if end <= start:
+            return NONE, excess
+        self.ledger.allocate(len(runs), end - start)
+        weights = runs.weights[:, start:end].copy()
+        inside = self._share_above(runs, lower, start, max(inner_start, start))
+        weights[:, : inside.shape[1]] *= inside
+        weights[:, inner_end - start :] -= edge
+        np.maximum(weights[:, inner_end - start :], 0.0, out=weights[:, inner_end - start :])
+        return Strands(runs.case, runs.origin + start * step, weights), excess
+
+    def _by_case(self, case: Integers, rows: Floats | list[Floats]) -> Floats:
+        return np.array([by_case(case, row, self.size) for row in rows])

@@ -1,0 +1,174 @@
+"""Working through all the cases of a period, within limits of time and memory.
+
+Each plan is tried on a few cases first, which shows its cost and what it may leave out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from gridrel._errors import NoAnswerError
+from gridrel._numbers import Floats, Integers
+from gridrel.network._cases import AreaCases, Cases
+from gridrel.network.exact._imbalance import Batch
+from gridrel.network.exact._kernel import Kernel
+from gridrel.network.exact._spacing import first_cell, noise_of, supply_step, tilts_for
+from gridrel.network.exact._strands import Lattice, Ledger, TooMuchWork
+
+# The share of each probability that may be left out, and the rough nanoseconds allowed for that.
+_EXACT_PLANS = ((1e-14, 3e8), (1e-8, 4e10))
+_CELL_TOLERANCE, _CELL_BUDGET = 1e-6, 1.5e10
+# The error falls as the square of the cell, so it is then a third of this.
+_SETTLED = 1e-4
+_MOST_ATOMS = 32
+_TRIAL_CASES = 32
+_BATCH_CELLS = 16_000_000
+
+
+class Plan(NamedTuple):
+    """What the trial showed: its figures, and for all the cases the work that they will take."""
+
+    lattice: Lattice
+    tolerance: float
+    negligible: float
+    figures: Floats
+    work: float
+    cells_a_case: float
+
+
+class Task(NamedTuple):
+    """`figures` gives, for a batch, 2 by rows by cases: probabilities, and then means.
+
+    `exposed` marks the rows that can be above 0. `limits` are those of the ties.
+    """
+
+    areas: Mapping[int, AreaCases]
+    limits: Floats
+    isolated: Floats  # each area's own probability in each case, to rank the cases by
+    exposed: Floats
+    figures: Callable[[Batch, Mapping[int, Kernel], Integers], Floats]
+
+
+class Planner:
+    def __init__(self, task: Task, cases: Cases) -> None:
+        self.task, self.cases, self.exposed, isolated = task, cases, task.exposed, task.isolated
+        self.areas = list(task.areas.values())
+        self.noise = noise_of(self.areas)
+        self.tilts = tilts_for(self.areas, self.noise)
+        self.worst_first = np.argsort(-np.log(isolated + 1e-300).sum(axis=0), kind="stable")
+        ranks = np.linspace(0, len(cases) - 1, min(_TRIAL_CASES, len(cases))).astype(np.int64)
+        peaks = np.isin(self.worst_first, isolated.argmax(axis=1))
+        self.trial = self.worst_first[np.union1d(ranks, np.flatnonzero(peaks))]
+        self._kernels: dict[tuple[int, int, Lattice], Kernel] = {}
+
+    def solve(self, grid_step: float | None) -> tuple[Floats, float]:
+        """The figures of all the cases, and the step of any grid that blurs them."""
+        if not self.exposed.any():
+            return np.zeros((2, len(self.exposed), len(self.cases))), 0.0
+        if not any(area.sd.any() for area in self.areas):
+            lattice = Lattice(supply_step(self.areas), self.noise)
+            for tolerance, budget in _EXACT_PLANS:
+                with suppress(TooMuchWork):
+                    return self._complete(self._plan(lattice, tolerance, budget), budget), 0.0
+            attempts: tuple[float, ...] = (_MOST_ATOMS,)
+        else:
+            attempts = (np.inf, _MOST_ATOMS)
+        for most_atoms in attempts:
+            with suppress(TooMuchWork):
+                plan, is_settled = self._refine(most_atoms, grid_step)
+                is_blurred = not is_settled or most_atoms < np.inf
+                return self._complete(plan, _CELL_BUDGET), plan.lattice.step * is_blurred
+        problem = "exact would take too long here; use simulation, or a larger grid_step"
+        raise NoAnswerError("method", problem)
+
+    def _refine(self, most_atoms: float, grid_step: float | None) -> tuple[Plan, bool]:
+        """Halve the cells until the trial's figures settle, or the work would be too much."""
+        step = grid_step or first_cell(self.areas, self.task.limits)
+        lattice = Lattice(max(step, 1e4 * self.noise), self.noise, True, most_atoms)
+        plan = self._plan(lattice, _CELL_TOLERANCE, _CELL_BUDGET)
+        with suppress(TooMuchWork):
+            while not grid_step and 2.5 * plan.work < _CELL_BUDGET and step > 2e4 * self.noise:
+                step /= 2
+                coarse = plan.figures @ self.cases.share[self.trial]
+                lattice = lattice._replace(step=step)
+                plan = self._plan(lattice, _CELL_TOLERANCE, _CELL_BUDGET, plan.negligible)
+                fine = plan.figures @ self.cases.share[self.trial]
+                if np.allclose(coarse, fine, rtol=_SETTLED, atol=1e-300):
+                    return plan, True
+        return plan, False
+
+    def _plan(
+        self, lattice: Lattice, tolerance: float, budget: float, negligible: float | None = None
+    ) -> Plan:
+        scale = len(self.cases) / len(self.trial)
+        negligible = tolerance * 1e-6 if negligible is None else negligible
+        while True:
+            # The trial holds the worst cases, and so more than its share of the work.
+            ledger = Ledger(3 * budget / scale if scale > 3 else budget)
+            figures, cells = self._run(lattice, negligible, self.trial, ledger, 0.0)
+            lower = self._lower(negligible, tolerance, figures, self.trial, ledger)
+            if lower is None:
+                return Plan(lattice, tolerance, negligible, figures, ledger.work * scale, cells)
+            negligible = lower
+
+    def _complete(self, plan: Plan, budget: float) -> Floats:
+        figures, negligible = plan.figures, plan.negligible
+        while figures.shape[-1] < len(self.cases):
+            ledger = Ledger(2 * budget)
+            found, _ = self._run(
+                plan.lattice, negligible, self.worst_first, ledger, plan.cells_a_case
+            )
+            lower = self._lower(negligible, plan.tolerance, found, self.worst_first, ledger)
+            figures, negligible = (found, 0.0) if lower is None else (figures, lower)
+        return figures[..., np.argsort(self.worst_first)]
+
+    def _lower(
+        self, negligible: float, tolerance: float, figures: Floats, chosen: Integers, ledger: Ledger
+    ) -> float | None:
+        """A lower level of the negligible, or None if what was left out is little enough."""
+        allowed = tolerance * (figures[0] @ self.cases.share[chosen])[self.exposed].min()
+        if negligible * ledger.left_out <= allowed:
+            return None
+        lower = allowed / ledger.left_out / 8 if allowed else negligible**3
+        return lower if lower > 1e-290 else 0.0
+
+    def _run(
+        self, lattice: Lattice, negligible: float, chosen: Integers, ledger: Ledger, cells: float
+    ) -> tuple[Floats, float]:
+        """The figures of the chosen cases, and about how many cells the worst of them takes."""
+        figures = np.zeros((2, len(self.exposed), len(chosen)))
+        place = np.zeros(len(self.cases), dtype=np.int64)
+        place[chosen] = np.arange(len(chosen))
+        most = 0.0
+        for group in self.cases.by_period(chosen):
+            size = max(int(_BATCH_CELLS / (4 * cells + 1)), 1)
+            while len(group):
+                batch, ledger.cells = group[:size], 0.0
+                try:
+                    figures[..., place[batch]] = self._pass(lattice, negligible, batch, ledger)
+                except TooMuchWork:
+                    if len(batch) == 1 or ledger.work > ledger.budget:
+                        raise
+                    size = max(len(batch) // 4, 1)
+                    continue
+                most = max(most, ledger.cells / len(batch))
+                group = group[size:]
+                size = max(min(int(_BATCH_CELLS * len(batch) / ledger.cells), 4 * size), 1)
+        return figures, most
+
+    def _pass(self, lattice: Lattice, negligible: float, batch: Integers, ledger: Ledger) -> Floats:
+        kernels = {}
+        for at, area in self.task.areas.items():
+            key = at, int(area.period[batch[0]]), lattice
+            if key not in self._kernels:
+                self._kernels[key] = Kernel(area.supplies[key[1]].supply, lattice)
+            kernels[at] = self._kernels[key]
+        self._kernels = {
+            key: each for key, each in self._kernels.items() if each in kernels.values()
+        }
+        arithmetic = Batch(lattice, ledger, self.tilts, self.cases.share[batch], negligible)
+        return self.task.figures(arithmetic, kernels, batch)
