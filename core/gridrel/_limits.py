@@ -23,6 +23,10 @@ MAX_HISTOGRAM_BINS = 10_000
 # Rows of life data times the points that are given likelihood bounds.
 MAX_PROFILE_WORK = 1_000_000
 MAX_TAIL_VALUES = 10_000
+MAX_SAMPLES = 10**12
+MAX_AREA_YEARS = 200_000_000  # simulated years times the rows of the result
+MAX_AREA_PERIODS = 100_000  # areas times maintenance periods, in a simulation
+MAX_STORES = 1_000
 
 
 def check_size(size: float, limit: int, argument: str, things: str, mend: str) -> None:

@@ -9,6 +9,7 @@ import typer
 
 from gridrel import UnreadableError
 from gridrel_addin.cli.printing import format_rows, format_value, to_json
+from gridrel_addin.cli.workers import simulating
 from gridrel_addin.files.delimited import read_delimited
 from gridrel_addin.files.disk import read_bytes
 from gridrel_addin.functions import find_function
@@ -28,11 +29,20 @@ def call(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print all digits, as JSON.")] = False,
+    workers: Annotated[
+        int | None, typer.Option(help="Share a simulation between this many processes.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(help="Run a simulation on the Dask scheduler at this address."),
+    ] = None,
 ) -> None:
     """Call one function and print its result."""
     declared = find_function(function)
     names = iter(argument.name for argument in declared.arguments)
-    result = declared(*(read_argument(text, next(names, "")) for text in arguments or []))
+    given = [read_argument(text, next(names, "")) for text in arguments or []]
+    with simulating(declared, workers, scheduler):
+        result = declared(*given)
     if as_json:
         print(to_json(result))
     elif isinstance(result, list):

@@ -7,6 +7,7 @@ from gridrel import GridrelError
 from gridrel_addin.cells.results import Output
 from gridrel_addin.cells.values import CellError, error_value
 from gridrel_addin.functions.catalogue import FUNCTIONS, Function, find_function
+from gridrel_addin.functions.running import call_in_cell
 
 __all__ = ["FUNCTIONS", "Function", "Outcome", "call", "evaluate", "find_function"]
 
@@ -17,6 +18,7 @@ _TOPICS = (
     "one_area",
     "planning",
     "areas",
+    "simulation",
     "equipment",
     "life_data",
     "tails",
@@ -36,7 +38,7 @@ class Outcome(NamedTuple):
 def evaluate(name: str, *arguments: Any) -> Outcome:
     """A call as every host makes it: whatever goes wrong becomes an error value."""
     try:
-        return Outcome(find_function(name)(*arguments))
+        return Outcome(call_in_cell(find_function(name), arguments))
     except GridrelError as error:
         return Outcome(error_value(error), str(error))
     except MemoryError:

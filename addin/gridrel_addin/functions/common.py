@@ -28,5 +28,6 @@ MAINTENANCE = word(
     ["exact", "as_load"],
     "exact",
 )
+SEED = number("seed", "A whole number that fixes the random draws; 0 by default.")
 
 TEN_UNITS = [["capacity", "outage_rate", "count"], [100, 0.05, 10]]

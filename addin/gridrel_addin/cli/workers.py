@@ -1,0 +1,100 @@
+"""The processes or the cluster that a simulation runs on, and its progress bar."""
+
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import ExitStack, contextmanager
+
+from gridrel import NoAnswerError, OutOfRangeError, UnreadableError
+from gridrel_addin.functions import Function
+from gridrel_addin.functions.running import can_simulate, run_with
+
+# The most that a process pool takes on Windows.
+_MOST_WORKERS = 61
+_CONNECT_SECONDS = 10
+# Nominal seconds below which a bar would only flicker.
+_WORTH_SHOWING = 1.0
+
+
+@contextmanager
+def simulating(function: Function, workers: int | None, scheduler: str | None) -> Iterator[None]:
+    """Calls made within this run their simulations as the flags say."""
+    if workers is not None and scheduler is not None:
+        raise UnreadableError("--workers", "a scheduler has its own workers; give only one of them")
+    if (workers is not None or scheduler is not None) and not can_simulate(function):
+        flag = "--scheduler" if workers is None else "--workers"
+        raise UnreadableError(flag, f"{function.name} simulates nothing; leave it out")
+    with ExitStack() as stack:
+        executor = None
+        if scheduler is not None:
+            executor = stack.enter_context(_cluster(scheduler))
+        elif workers is not None and workers != 1:
+            executor = stack.enter_context(_processes(workers))
+        progress = _bar(function.name, stack) if sys.stderr.isatty() else _lines(function.name)
+        with run_with({"executor": executor, "progress": progress}):
+            yield
+
+
+@contextmanager
+def _processes(workers: int) -> Iterator[Executor]:
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    if not 1 <= workers <= _MOST_WORKERS:
+        problem = f"{workers} is out of range; enter 1 to {_MOST_WORKERS}, or use --scheduler"
+        raise OutOfRangeError("--workers", problem)
+    # A fork would copy the progress bar's thread in mid-stride.
+    with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+        try:
+            yield pool
+        except BrokenExecutor:
+            problem = "a worker stopped, perhaps for lack of memory; try fewer"
+            raise NoAnswerError("--workers", problem) from None
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        problem = 'needs Dask; install it with: pip install "gridrel[cluster]"'
+        raise UnreadableError("--scheduler", problem) from None
+    if not address.strip():
+        raise UnreadableError("--scheduler", "is blank; enter its address, as tcp://HOST:PORT")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        problem = f'no Dask scheduler answers at "{address}"; enter its address, as tcp://HOST:PORT'
+        raise UnreadableError("--scheduler", problem) from None
+    with client:
+        if not client.nthreads():
+            print("Waiting for the scheduler's first worker", file=sys.stderr)
+        yield client.get_executor(pure=False)
+
+
+def _bar(name: str, stack: ExitStack) -> Callable[[float, float], None]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task(name)
+
+    def show(done: float, total: float) -> None:
+        bar.update(task, completed=done, total=total)
+        if total > _WORTH_SHOWING and not bar.live.is_started:
+            stack.enter_context(bar)
+
+    return show
+
+
+def _lines(name: str) -> Callable[[float, float], None]:
+    """For a log: a line at each tenth."""
+    shown = -1
+
+    def show(done: float, total: float) -> None:
+        nonlocal shown
+        if total > _WORTH_SHOWING and (tenths := int(10 * (done / total))) > shown:
+            shown = tenths
+            print(f"{name}: {done / total:.0%}", file=sys.stderr, flush=True)
+
+    return show

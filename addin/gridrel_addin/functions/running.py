@@ -1,0 +1,76 @@
+"""Where a simulation runs and who watches it, which is no argument of a worksheet function."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, TypedDict
+
+from gridrel import OutOfRangeError
+from gridrel_addin.cells.results import Output
+from gridrel_addin.cells.values import as_rows, used_height
+from gridrel_addin.functions.arguments import Argument
+from gridrel_addin.functions.catalogue import Function
+
+# Nominal seconds, reckoned from the size of the request, so every machine draws the same line.
+CELL_SECONDS = 60
+
+
+class Running(TypedDict, total=False):
+    """Keyword arguments for the core's simulations."""
+
+    executor: Executor | None
+    progress: Callable[[float, float], None] | None
+
+
+_RUNNING: ContextVar[Running] = ContextVar("running")
+
+
+def running() -> Running:
+    return _RUNNING.get({})
+
+
+@contextmanager
+def run_with(how: Running) -> Iterator[None]:
+    token = _RUNNING.set(how)
+    try:
+        yield
+    finally:
+        _RUNNING.reset(token)
+
+
+def can_simulate(function: Function) -> bool:
+    return any(option.name == "seed" for each in function.arguments for option in each.options)
+
+
+def call_in_cell(function: Function, given: Sequence[Any]) -> Output:
+    """A call that refuses a simulation long enough to freeze the sheet."""
+    with run_with({"progress": partial(_refuse_if_long, function, given)}):
+        return function(*given)
+
+
+def _refuse_if_long(function: Function, given: Sequence[Any], done: float, total: float) -> None:
+    if total > CELL_SECONDS:
+        words = " ".join(map(_command_word, function.arguments, given))
+        problem = (
+            "would freeze the sheet for minutes; ask for less, or save the tables as CSV and run: "
+            f"gridrel call {function.name} {words} --workers 4"
+        )
+        raise OutOfRangeError(function.name, problem)
+
+
+def _command_word(argument: Argument, value: Any) -> str:
+    """An argument as the command line takes it. Only values as read appear, never a cell's text."""
+    rows = [] if value is None else as_rows(value, argument.name)
+    if not used_height(rows):
+        return "-"
+    if argument.kind != "range":
+        return str(argument.read_cell(rows[0][0]))
+    if argument.options:
+        read = argument.read(rows, argument.name)
+        written = (f"{name}={str(each).removesuffix('.0')}" for name, each in read.items())
+        return f'"{"; ".join(written)}"'
+    if len(rows) == len(rows[0]) == 1 and isinstance(rows[0][0], int | float):
+        return f"{rows[0][0]:.15g}"
+    return f"{argument.name}.csv"

@@ -1,0 +1,85 @@
+"""Simulation."""
+
+from typing import Any
+
+from gridrel import Fleet, Series, network
+from gridrel._numbers import Floats
+from gridrel.network import AreaLoads, SimulatedYears, Storage, Ties
+from gridrel.network.simulation._policies import POLICIES
+from gridrel_addin.cells.storage import read_storage
+from gridrel_addin.cells.units import read_units
+from gridrel_addin.functions.areas import AREA_LOADS, OPTIONAL_TIES, as_network
+from gridrel_addin.functions.arguments import number, options, table, word
+from gridrel_addin.functions.catalogue import Example, declare
+from gridrel_addin.functions.common import HOURS, SEED, STEP_HOURS
+from gridrel_addin.functions.running import running
+
+
+@declare(
+    "REL_SIMULATE",
+    "Simulates years hour by hour, with outages and storage: hours, days, events and energy in "
+    "deficit for each area and the system, with standard errors and the energy of a bad year.",
+    [
+        table(
+            "units",
+            "A table of capacity (MW), outage_rate, mttr and, if wanted, area, count and more; or "
+            "a number of firm MW.",
+            read_units,
+        ),
+        AREA_LOADS,
+        OPTIONAL_TIES,
+        table(
+            "storage",
+            "A table of power (MW), energy (MWh) and, if wanted, area, round-trip efficiency and "
+            "initial charge as a fraction. Blank for none.",
+            read_storage,
+            None,
+        ),
+        options(
+            number(
+                "years", "Years to simulate, each one pass through the loads; 1,000 by default."
+            ),
+            SEED,
+            word("policy", "Who bears a deficit", POLICIES, "neighbours_first"),
+            STEP_HOURS,
+            HOURS,
+        ),
+    ],
+    # The store gives 20 MWh, takes 10 and keeps 8, then gives its last 18 toward 30.
+    Example(
+        [
+            100,
+            [["A"], [120], [90], [130]],
+            None,
+            [["power", "energy", "efficiency"], [25, 30, 0.8]],
+            "years=2",
+        ],
+        12,
+        (2, 8),
+    ),
+    returns="table",
+)
+def simulate(
+    units: Fleet | Series,
+    loads: AreaLoads,
+    ties: Ties | None,
+    storage: Storage | None,
+    options: dict[str, Any],
+) -> SimulatedYears:
+    system, rest = as_network(units, loads, ties, options)
+    return network.simulate(system, storage, **rest, **running())
+
+
+@declare(
+    "REL_TRIALS_NEEDED",
+    "Plain Monte Carlo trials needed to estimate a probability to a given relative accuracy.",
+    [
+        number("probability", "The probability to be estimated, above 0."),
+        number("relative_error", "Half the confidence interval, as a share of the probability."),
+        number("confidence", "Confidence level; 0.95 by default.", 0.95),
+    ],
+    Example([0.04, 0.05], 36879),
+    returns="values",
+)
+def trials_needed(probability: Floats, relative_error: Floats, confidence: Floats) -> Floats:
+    return network.trials_needed(probability, relative_error, confidence)

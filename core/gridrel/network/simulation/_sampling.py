@@ -1,0 +1,127 @@
+"""Sampling states until the answer is precise enough."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gridrel import _checks
+from gridrel._limits import MAX_SAMPLES, check_size
+from gridrel._numbers import Floats
+from gridrel.network.simulation._running import Runner, checked_seed, random_numbers
+from gridrel.network.simulation._system import System
+from gridrel.network.simulation._tally import Tally
+from gridrel.network.simulation._tilting import Mixture, States
+
+SAMPLINGS = ("importance", "plain")
+
+_BLOCK = 4096
+# A row with fewer effective cases is worth sampling on for, up to this many times as long.
+_ENOUGH_CASES = 40
+_PATIENCE = 4
+# Aimed samples that have found nothing by now will not.
+_FRUITLESS = 16 * _BLOCK
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`relative_error` is one standard error of the main figure, as a share of it."""
+
+    seed: int
+    relative_error: float
+    max_samples: int
+    is_plain: bool
+
+    @staticmethod
+    def of(
+        seed: float = 0,
+        relative_error: float = 0.02,
+        max_samples: float = 10_000_000,
+        sampling: str = "importance",
+    ) -> Plan:
+        error = _checks.positive(relative_error, "relative_error")
+        error = _checks.fraction(error, "relative_error")
+        most = _checks.single(_checks.whole(max_samples, "max_samples", least=2), "max_samples")
+        check_size(most, MAX_SAMPLES, "max_samples", "samples", "enter fewer")
+        is_plain = _checks.choice(sampling, SAMPLINGS, "sampling") == "plain"
+        return Plan(
+            checked_seed(seed), _checks.single(error, "relative_error"), int(most), is_plain
+        )
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is measured in each state, as figures by rows by states.
+
+    The first figure says whether there is a case, and the second is its MW. The last row is the
+    total. `possible` marks the rows that may have cases.
+    """
+
+    measure: Callable[[States, np.random.Generator], Floats]
+    aim: Callable[[], Mixture]
+    possible: Any
+    seconds_a_case: Floats  # nominal, in each row
+
+
+def sample(system: System, question: Question, plan: Plan, runner: Runner) -> Tally:
+    """Blocks of samples until the total's MW reach the plan's error, or its most samples."""
+    aiming = 0.0 if plan.is_plain else _seconds_to_aim(system)
+    seconds_each = _seconds_to_draw(system)
+    runner.report(0.0, aiming + seconds_each * min(_BLOCK, plan.max_samples))
+    mixture = Mixture.plain(system) if plan.is_plain else question.aim()
+    seconds_each += len(mixture.share) * (2e-8 + 2e-8 * len(system.hours) / _BLOCK)
+    work = partial(_block, mixture, question.measure, plan)
+    tally = work(0)
+    while True:
+        cost = seconds_each + float(question.seconds_a_case @ tally.cases[0]) / tally.samples
+        wanted = _samples_wanted(tally, question, plan)
+        runner.report(aiming + cost * tally.samples, aiming + cost * wanted)
+        if wanted == tally.samples:
+            return tally
+        blocks = range(tally.samples // _BLOCK, math.ceil(wanted / _BLOCK))
+        with closing(runner.results(work, blocks, cost * _BLOCK)) as results:
+            for block in results:
+                tally += block
+                wanted = _samples_wanted(tally, question, plan)
+                if wanted == tally.samples:
+                    break
+                runner.report(aiming + cost * tally.samples, aiming + cost * wanted)
+
+
+def _block(mixture: Mixture, measure: Callable[..., Floats], plan: Plan, block: int) -> Tally:
+    rng = random_numbers(plan.seed, block)
+    states = mixture.draw(rng, min(_BLOCK, plan.max_samples - block * _BLOCK))
+    return Tally.of(measure(states, rng) * states.weight)
+
+
+def _samples_wanted(tally: Tally, question: Question, plan: Plan) -> int:
+    """The samples that seem to be needed in all; those taken, if they are enough."""
+    if not question.possible[-1]:
+        return tally.samples
+    cases = tally.effective_cases[1]
+    if cases[-1] == 0:
+        wanted = plan.max_samples if plan.is_plain else _FRUITLESS
+    else:
+        shortfall = min(tally.error()[1, -1] / tally.mean[1, -1] / plan.relative_error, 1e9)
+        for_total = max(shortfall**2, _ENOUGH_CASES / cases[-1])
+        for_rows = _ENOUGH_CASES / max(cases[question.possible].min(), 1.0)
+        patience = 0 if plan.is_plain else _PATIENCE
+        wanted = math.ceil(tally.samples * max(for_total, min(for_rows, patience * for_total)))
+    return max(min(wanted, plan.max_samples), tally.samples)
+
+
+def _seconds_to_aim(system: System) -> float:
+    areas, (periods, rows) = system.grid.areas, system.units.count.shape
+    states = sum(len(spread.mean) for spread in system.spreads)
+    return 2e-4 * areas * (20 + periods) + 1e-5 * rows + 2e-6 * states + 2e-7 * system.net.size
+
+
+def _seconds_to_draw(system: System) -> float:
+    rows = len(system.units.area) + len(system.circuits.count) + len(system.spreads)
+    return 1e-7 + 5e-8 * (rows + system.grid.areas) + system.grid.seconds_a_state

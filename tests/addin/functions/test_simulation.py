@@ -1,0 +1,118 @@
+"""REL_SIMULATE and REL_TRIALS_NEEDED as a sheet calls them."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gridrel_addin import call
+from gridrel_addin.cells.values import CellError
+from gridrel_addin.functions import evaluate, running
+from support.results import columns, refusal
+
+UNITS = [["capacity", "outage_rate", "mttr"], [100, 0.1, 5]]
+LOADS = [["A"], [120], [90], [130]]
+
+
+def test_trials_needed():
+    assert call("REL_TRIALS_NEEDED", 0.04, 0.05) == 36_879
+    assert call("REL_TRIALS_NEEDED", 0.04, 0.05, math.erf(math.sqrt(2))) == 38_400
+    assert call("REL_TRIALS_NEEDED", [[0.04], [1]], 0.05) == [[36_879], [1]]
+
+
+@pytest.mark.parametrize(
+    "arguments", [(0, 0.05), (4, 0.05), (0.04, 0), (0.04, 5), (0.04, 0.05, 1), (1e-308, 1e-308)]
+)
+def test_trials_out_of_range_are_refused(arguments):
+    refusal(CellError.NUM, "REL_TRIALS_NEEDED", *arguments)
+
+
+def test_the_columns_and_rows_of_simulated_years():
+    result = call("REL_SIMULATE", UNITS, LOADS)
+    figures = ["lolh", "deficit_days", "events", "eens"]
+    assert result[0] == ["area", *(f + end for f in figures for end in ("", "_se")), "eens_p95"]
+    assert [row[0] for row in result[1:]] == ["A", "system"]
+    assert result != call("REL_SIMULATE", UNITS, LOADS, None, None, "seed=1")
+
+
+@pytest.mark.parametrize(
+    "storage",
+    [
+        [["Name", "Power, kW", "Energy (GWh)", "Round-trip efficiency, %"], ["x", 25e3, 0.03, 80]],
+        [["Район", "Мощность, МВт", "Ёмкость, МВт·ч", "КПД"], ["a", 25, 30, 0.8]],
+        [["MW", "MWh", "RTE", "Initial SoC"], [25, 30, "80%", None], [None] * 4],
+        [["Power (MW)", "Capacity (MWh)", "Efficiency"], [25, 30, 0.8]],
+        [["Capacity, MW", "Capacity, MWh", "Efficiency"], [25, 30, 0.8]],
+    ],
+)
+def test_storage_under_its_usual_headers(storage):
+    result = call("REL_SIMULATE", 100, LOADS, None, storage, "years=2")
+    assert columns(result)["eens"] == pytest.approx([12, 12])
+
+
+def test_a_storage_table_with_no_rows_is_no_storage():
+    result = call("REL_SIMULATE", 100, LOADS, None, [["power", "energy"], [None, None]])
+    assert columns(result)["eens"] == [50, 50]
+
+
+@pytest.mark.parametrize(
+    ("error", "storage", "reason"),
+    [
+        (CellError.VALUE, [[25, 30]], "has no header"),
+        (CellError.VALUE, [["power"], [25]], 'no column "energy"'),
+        (CellError.NUM, [["power", "energy", "RTE"], [1, 1, 85]], 'row 2, "RTE": 85 is above 1'),
+        (CellError.NUM, [["power", "energy", "RTE"], [1, 1, 0]], "is not positive"),
+        (CellError.NUM, [["power", "energy"], [1, 1], [1, -1]], 'row 3, "energy"'),
+    ],
+)
+def test_bad_storage_is_refused(error, storage, reason):
+    assert reason in refusal(error, "REL_SIMULATE", 100, LOADS, None, storage)
+
+
+def test_a_cell_refuses_a_long_run_with_the_command_for_it():
+    year = [["A"], *[[90]] * 8760]
+    options = [["Years", 5e6], ["policy", '"; priority $()']]
+    reason = refusal(CellError.NUM, "REL_SIMULATE", UNITS, year, None, [[None]], options)
+    command = 'gridrel call REL_SIMULATE units.csv loads.csv - - "years=5000000; policy=priority"'
+    assert command in reason
+    assert call("REL_CHECK", "REL_SIMULATE", UNITS, year, None, None, options) == reason
+
+
+def test_only_a_cell_refuses_and_a_held_result_makes_no_difference(monkeypatch):
+    monkeypatch.setattr(running, "CELL_SECONDS", 1e-9)
+    assert call("REL_SIMULATE", UNITS, LOADS)[1][1] > 2
+    assert "gridrel call" in refusal(CellError.NUM, "REL_SIMULATE", UNITS, LOADS)
+
+
+ODD = st.sampled_from([0, 1, 0.5, 1e-308, 1e-12, 1e9, 1e308, -1, None, "x"])
+
+
+def mostly(usual):
+    return st.integers(0, 7).flatmap(lambda roll: ODD if roll == 7 else st.just(usual))
+
+
+def rows_like(header, *rows):
+    cells = [[st.just(c) if isinstance(c, str) else mostly(c) for c in row] for row in rows]
+    return st.tuples(*(st.tuples(*row).map(list) for row in cells)).map(lambda r: [header, *r])
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(
+    rows_like(
+        ["area", "capacity", "outage_rate", "mttr", "derate", "derate_probability"],
+        ["A", 10, 0.1, 5, 3, 0.1],
+        ["B", 10, 0.1, 5, 0, 0],
+    ),
+    rows_like(["A", "B"], [8, 9], [3, 12]),
+    rows_like(["from", "to", "capacity", "outage_rate", "mttr"], ["A", "B", 4, 0.1, 5]),
+    rows_like(["area", "power", "energy", "efficiency", "initial"], ["A", 2, 3, 0.9, 0.5]),
+    rows_like(["years", 20], ["step_hours", 1], ["seed", 1]),
+)
+def test_odd_input_gives_sound_figures_or_a_reason(units, loads, ties, storage, options):
+    result, reason = evaluate("REL_SIMULATE", units, loads, ties, storage, options)
+    if reason:
+        assert "a fault in gridrel" not in reason
+    else:
+        found = columns(result)
+        assert all(each >= 0 for name in ("lolh", "eens", "eens_se") for each in found[name])
