@@ -4,11 +4,13 @@ from typing import Any
 
 from gridrel import Fleet, Series, network
 from gridrel.network import AreaLoads, AreaRisk, Network, TieFlow, Ties
-from gridrel.network._study import METHODS, POLICIES
+from gridrel.network._study import METHODS
+from gridrel.network.simulation._policies import POLICIES
+from gridrel.network.simulation._sampling import SAMPLINGS
 from gridrel_addin.cells.area_loads import read_area_loads
 from gridrel_addin.cells.ties import read_ties
 from gridrel_addin.cells.units import read_units
-from gridrel_addin.functions.arguments import options, table, word
+from gridrel_addin.functions.arguments import number, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import (
     GRID_STEP,
@@ -16,8 +18,10 @@ from gridrel_addin.functions.common import (
     LOAD_SD_RELATIVE,
     LOAD_STEPS,
     MAINTENANCE,
+    SEED,
     STEP_HOURS,
 )
+from gridrel_addin.functions.running import running
 
 AREA_UNITS = table(
     "units",
@@ -39,6 +43,12 @@ TIES = table("ties", _TIES_HELP, read_ties)
 OPTIONAL_TIES = table("ties", f"{_TIES_HELP} Blank for none.", read_ties, None)
 
 _LOAD_OPTIONS = (STEP_HOURS, HOURS, LOAD_SD_RELATIVE, LOAD_STEPS, MAINTENANCE)
+_SAMPLING_OPTIONS = (
+    SEED,
+    number("relative_error", "Sample until this standard error on the total; 0.02 by default."),
+    number("max_samples", "Stop after this many samples; 10 million by default."),
+    word("sampling", "How states are drawn", SAMPLINGS, "importance"),
+)
 _FAILING_TIE = [
     [["area", "capacity", "outage_rate"], ["A", 15, 0.1], ["B", 15, 0.1]],
     [["area", "load"], ["A", 8], ["B", 9]],
@@ -70,7 +80,7 @@ def as_network(
         OPTIONAL_TIES,
         word("policy", "Who bears a deficit", POLICIES, "neighbours_first"),
         word("method", "How to calculate", METHODS, "auto"),
-        options(*_LOAD_OPTIONS, GRID_STEP),
+        options(*_LOAD_OPTIONS, GRID_STEP, *_SAMPLING_OPTIONS),
     ],
     Example(_FAILING_TIE, 0.647, (4, 5)),
     returns="table",
@@ -84,14 +94,14 @@ def areas(
     options: dict[str, Any],
 ) -> AreaRisk:
     system, rest = as_network(units, loads, ties, options)
-    return network.area_risk(system, policy, method, **rest)
+    return network.area_risk(system, policy, method, **rest, **running())
 
 
 @declare(
     "REL_TIE_FLOW",
     "Emergency flow in MW each way on a tie: how often it flows, how much, and how often the tie "
     "is full.",
-    [AREA_UNITS, AREA_LOADS, TIES, options(*_LOAD_OPTIONS, GRID_STEP)],
+    [AREA_UNITS, AREA_LOADS, TIES, options(*_LOAD_OPTIONS, GRID_STEP, *_SAMPLING_OPTIONS)],
     Example(_FAILING_TIE, 0.567, (2, 4)),
     returns="table",
 )
@@ -99,4 +109,4 @@ def tie_flow(
     units: Fleet | Series, loads: AreaLoads, ties: Ties | None, options: dict[str, Any]
 ) -> TieFlow:
     system, rest = as_network(units, loads, ties, options)
-    return network.tie_flow(system, **rest)
+    return network.tie_flow(system, **rest, **running())

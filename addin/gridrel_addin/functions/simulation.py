@@ -11,7 +11,7 @@ from gridrel_addin.cells.units import read_units
 from gridrel_addin.functions.areas import AREA_LOADS, OPTIONAL_TIES, as_network
 from gridrel_addin.functions.arguments import number, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
-from gridrel_addin.functions.common import HOURS, SEED, STEP_HOURS
+from gridrel_addin.functions.common import HOURS, LOAD_SD_RELATIVE, LOAD_STEPS, SEED, STEP_HOURS
 from gridrel_addin.functions.running import running
 
 
@@ -43,6 +43,8 @@ from gridrel_addin.functions.running import running
             word("policy", "Who bears a deficit", POLICIES, "neighbours_first"),
             STEP_HOURS,
             HOURS,
+            LOAD_SD_RELATIVE,
+            LOAD_STEPS,
         ),
     ],
     # The store gives 20 MWh, takes 10 and keeps 8, then gives its last 18 toward 30.

@@ -21,7 +21,7 @@ class _MaybeOnGrid(Result):
     grid_step: float = field(default=0.0, kw_only=True)
 
     def _columns(self) -> dict[str, Any]:
-        columns = super()._columns()
+        columns = {name: each for name, each in super()._columns().items() if each is not None}
         del columns["grid_step"]
         rows = len(next(iter(columns.values())))
         return columns | ({"grid_step": np.full(rows, self.grid_step)} if self.grid_step else {})
@@ -46,6 +46,7 @@ class AreaRisk(_MaybeOnGrid):
     lolp_se: Floats
     eens_se: Floats
     method: tuple[str, ...]
+    lole_days_se: Floats | None = None  # a column only where the days are sampled
 
     @staticmethod
     def _of(
@@ -100,3 +101,9 @@ class TieFlow(_MaybeOnGrid):
     sd: Floats
     mean_when_flowing: Floats
     probability_full: Floats
+    # Columns only where the flows are sampled.
+    probability_se: Floats | None = None
+    mean_se: Floats | None = None
+    sd_se: Floats | None = None
+    mean_when_flowing_se: Floats | None = None
+    probability_full_se: Floats | None = None

@@ -1,5 +1,7 @@
 """The risk in each area and the flow on each tie, by the method asked for."""
 
+from concurrent.futures import Executor
+
 from gridrel import _checks
 from gridrel._errors import NoAnswerError, UnreadableError
 from gridrel.network._model import Network
@@ -7,9 +9,12 @@ from gridrel.network._names import listed
 from gridrel.network._risk import AreaRisk, TieFlow
 from gridrel.network.exact._flow import exact_flow, has_only_pairs
 from gridrel.network.exact._forest import exact_risk
+from gridrel.network.simulation._policies import checked_policy
+from gridrel.network.simulation._running import Progress, Runner
+from gridrel.network.simulation._sampling import Plan
+from gridrel.network.simulation._states import sampled_flow, sampled_risk, with_shared_energies
 
-POLICIES = ("neighbours_first", "priority", "shared")
-METHODS = ("auto", "exact", "moments", "pooled", "elimination", "chords")
+METHODS = ("auto", "exact", "simulation", "moments", "pooled", "elimination", "chords")
 
 
 def area_risk(
@@ -19,15 +24,35 @@ def area_risk(
     *,
     maintenance: str | None = None,
     grid_step: float | None = None,
+    seed: int | None = None,
+    relative_error: float | None = None,
+    max_samples: int | None = None,
+    sampling: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> AreaRisk:
-    """The risk of a deficit in each area and in the system. `policy` says who bears one."""
-    policy = _checks.choice(policy, POLICIES, "policy")
+    """The risk of a deficit in each area and in the system. `policy` says who bears one.
+
+    What is simulated is sampled until the system's energy has a standard error of
+    `relative_error` (0.02), or up to `max_samples` (10 million). `sampling` is importance or
+    plain. `executor` and `progress` are as for `simulate`.
+    """
+    policy = checked_policy(policy, network)
     method = _checks.choice(method, METHODS, "method")
-    if policy == "shared" and network._is_imbalances:
-        problem = "shared sheds in proportion to load, so it needs units and loads, not imbalances"
-        raise UnreadableError("policy", problem)
+    plan, runner = Plan.of(seed, relative_error, max_samples, sampling), Runner(executor, progress)
+    if method not in ("auto", "simulation") and (method, policy) != ("exact", "shared"):
+        _refuse(
+            f"{method} draws no samples",
+            seed=seed,
+            relative_error=relative_error,
+            max_samples=max_samples,
+            sampling=sampling,
+        )
     if method == "auto":
-        method = "exact"
+        method = "simulation" if network._loop else "exact"
+    if method == "simulation":
+        _refuse("simulation uses no grid", grid_step=grid_step)
+        return sampled_risk(network, policy, maintenance, plan, runner)
     if method in ("exact", "moments") and network._loop:
         problem = (
             f"{method} needs a network with no loop, but {listed(network._loop)} form one; "
@@ -35,16 +60,37 @@ def area_risk(
         )
         raise NoAnswerError("method", problem)
     if method == "exact":
-        return exact_risk(network, policy, maintenance, grid_step)
+        exact = exact_risk(network, policy, maintenance, grid_step)
+        return with_shared_energies(exact, network, maintenance, plan, runner)
     raise NoAnswerError("method", f"{method} is not available yet")
 
 
 def tie_flow(
-    network: Network, *, maintenance: str | None = None, grid_step: float | None = None
+    network: Network,
+    *,
+    maintenance: str | None = None,
+    grid_step: float | None = None,
+    seed: int | None = None,
+    relative_error: float | None = None,
+    max_samples: int | None = None,
+    sampling: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> TieFlow:
-    """The emergency flow each way between joined areas."""
+    """The emergency flow each way between joined areas: exact for a pair, and else sampled.
+
+    The options are those of `area_risk`, with `relative_error` on the total MW routed.
+    """
+    plan, runner = Plan.of(seed, relative_error, max_samples, sampling), Runner(executor, progress)
     if not network._corridors:
         raise NoAnswerError("ties", "has no tie that can carry power, so there is no flow")
     if not has_only_pairs(network):
-        raise NoAnswerError("ties", "the exact flow is known only between two areas")
+        _refuse("the flow among three or more areas is simulated, on no grid", grid_step=grid_step)
+        return sampled_flow(network, maintenance, plan, runner)
     return exact_flow(network, maintenance, grid_step)
+
+
+def _refuse(reason: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise UnreadableError(name, f"does not apply, since {reason}; leave it out")

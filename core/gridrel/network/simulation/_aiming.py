@@ -43,7 +43,7 @@ def aim_at_flows(system: System) -> Mixture:
     """Power flows when an area is short alone, and takes longer routes as ties fill."""
     search, grid = _Search(system), system.grid
     alone = search.alone(np.arange(grid.areas), np.zeros(grid.areas))
-    filling = search.alone(grid.head, search.full_limit)
+    filling = search.alone(grid.head, system.full_limit)
     each_area = [alone.chosen(np.arange(grid.areas) == area) for area in range(grid.areas)]
     into_each = [filling.chosen(grid.head == area) for area in range(grid.areas)]
     deep = search.for_areas("neighbours_first")
@@ -55,7 +55,6 @@ class _Search:
         self.system, self.grid = system, system.grid
         self.ladder = Ladder(system)
         self.origin, self.regions = likely_regions(system)
-        self.full_limit = system.limits(system.circuits.count[:, None])[:, 0]
         mean = system.need_moments()[0]
         self.peak = mean.argmax(axis=1)
         self.steps, self.log_share = _trial_steps(mean, system.hours)
@@ -71,7 +70,7 @@ class _Search:
         grid, origin, regions = self.grid, self.origin, self.regions
         is_own = np.arange(grid.areas)[:, None] == origin
         # Under `shared` an area in surplus sheds too, until its ties to the set are full.
-        exports = (is_own[grid.tail] & regions[grid.head]) * self.full_limit[:, None]
+        exports = (is_own[grid.tail] & regions[grid.head]) * self.system.full_limit[:, None]
         floor = self._rung_above(origin, -exports.sum(axis=0) * (policy == "shared"))
         own_rung = is_own * np.minimum(floor, RUNGS - 1)
         together = self._least(

@@ -40,18 +40,23 @@ class Plan:
 
     @staticmethod
     def of(
-        seed: float = 0,
-        relative_error: float = 0.02,
-        max_samples: float = 10_000_000,
-        sampling: str = "importance",
+        seed: float | None,
+        relative_error: float | None,
+        max_samples: float | None,
+        sampling: str | None,
     ) -> Plan:
-        error = _checks.positive(relative_error, "relative_error")
+        """None stands for the default."""
+        max_samples = 10_000_000 if max_samples is None else max_samples
+        sampling = "importance" if sampling is None else sampling
+        error = _checks.positive(
+            0.02 if relative_error is None else relative_error, "relative_error"
+        )
         error = _checks.fraction(error, "relative_error")
         most = _checks.single(_checks.whole(max_samples, "max_samples", least=2), "max_samples")
         check_size(most, MAX_SAMPLES, "max_samples", "samples", "enter fewer")
         is_plain = _checks.choice(sampling, SAMPLINGS, "sampling") == "plain"
         return Plan(
-            checked_seed(seed), _checks.single(error, "relative_error"), int(most), is_plain
+            checked_seed(seed or 0), _checks.single(error, "relative_error"), int(most), is_plain
         )
 
 
@@ -71,6 +76,11 @@ class Question:
 
 def sample(system: System, question: Question, plan: Plan, runner: Runner) -> Tally:
     """Blocks of samples until the total's MW reach the plan's error, or its most samples."""
+    request = system, question, plan
+    return runner.remembered(request, lambda: _sample(*request, runner))
+
+
+def _sample(system: System, question: Question, plan: Plan, runner: Runner) -> Tally:
     aiming = 0.0 if plan.is_plain else _seconds_to_aim(system)
     seconds_each = _seconds_to_draw(system)
     runner.report(0.0, aiming + seconds_each * min(_BLOCK, plan.max_samples))

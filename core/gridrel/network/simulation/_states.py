@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gridrel._numbers import Floats, Integers
+from gridrel import _checks
+from gridrel._numbers import HOURS_PER_YEAR, Floats
+from gridrel.adequacy._fleet import Fleet
+from gridrel.adequacy._maintenance import has_maintenance
+from gridrel.network._cases import any_of, cases_of
+from gridrel.network._model import Network
+from gridrel.network._risk import AreaRisk, TieFlow
 from gridrel.network.simulation._aiming import PLAIN_SHARE, aim_at_deficits, aim_at_flows
 from gridrel.network.simulation._grid import Grid
 from gridrel.network.simulation._policies import deficits, seconds_a_case
@@ -19,86 +26,128 @@ from gridrel.network.simulation._tally import UNSEEN_CASES, Tally, ratio
 from gridrel.network.simulation._tilting import States
 
 
-class Estimate(NamedTuple):
-    value: Floats
-    error: Floats
-
-
 def sampled_risk(
-    system: System, policy: str, isolated: Floats, day: Integers | None, plan: Plan, runner: Runner
-) -> tuple[Estimate, Estimate, Estimate]:
-    """The deficit's probability, mean and days, for each area and then the system.
-
-    `isolated` is each probability with no ties, and `day` the day of each step.
-    """
-    is_peak = None if day is None else _daily_peaks(system, day)
-    days_an_hour = np.zeros(len(system.hours)) if is_peak is None else is_peak / system.hours
+    network: Network, policy: str, maintenance: str | None, plan: Plan, runner: Runner
+) -> AreaRisk:
+    system = _system_of(network, maintenance)
+    days = _days_of_peaks(system) if network.loads._is_chronological else np.zeros(1)
     possible = system.can_be_short(policy)
     question = Question(
-        partial(_measure_risk, system.grid, policy, days_an_hour * system.hours.sum()),
+        partial(_measure_risk, system.grid, policy, np.resize(days, len(system.hours))),
         partial(aim_at_deficits, system, policy),
         possible,
         seconds_a_case(system.grid, policy),
     )
-    tally = runner.remembered(
-        ("risk", system, policy, day, plan), lambda: sample(system, question, plan, runner)
+    tally = sample(system, question, plan, runner)
+    cases = cases_of(network, maintenance, None)
+    isolated = np.minimum(
+        np.vstack([cases.isolated[0], any_of(cases.isolated[0])]) @ cases.share, 1
     )
     ceiling = _unseen_part(tally, min(_unseen(tally, plan), isolated[-1]))[-1]
     # An area is short no more often than it would be alone, unless it shares.
     unseen = possible * np.minimum(ceiling, 1.0 if policy == "shared" else isolated)
     depth = ratio(tally.mean[1], tally.mean[0], system.largest_loss())
-    days = days_an_hour.max() * system.hours.sum()
-    error = tally.error(np.array([unseen, unseen * depth, unseen * days]))
-    blank = np.nan if is_peak is None else 0.0
-    return (
-        Estimate(np.minimum(tally.mean[0], 1.0), error[0]),
-        Estimate(tally.mean[1].copy(), error[1]),
-        Estimate(tally.mean[2] + blank, error[2] + blank),
-    )
+    error = tally.error(np.array([unseen, unseen * depth, unseen * days.max()]))
+    lolp, mean, lole_days = tally.mean.copy()
+    if not days.any():
+        lole_days[:] = np.nan
+    figures = np.minimum(lolp, 1.0), mean, lole_days, isolated, error[0], error[1]
+    risk = AreaRisk._of(network, "simulation", *figures)
+    return replace(risk, lole_days_se=error[2] if days.any() else None)
 
 
-def sampled_flows(system: System, plan: Plan, runner: Runner) -> dict[str, Estimate]:
-    """The figures of `TieFlow`, for each arc."""
-    grid = system.grid
-    full_limit = system.limits(system.circuits.count[:, None])[:, 0]
-    possible = np.append(full_limit > 0, True) & (system.worst_need() > grid.noise).any()
+def with_shared_energies(
+    exact: AreaRisk, network: Network, maintenance: str | None, plan: Plan, runner: Runner
+) -> AreaRisk:
+    """Fills the energies that `exact` leaves blank with sampled shares of their exact total."""
+    blank = np.isnan(exact.deficit_mean)
+    if not blank.any():
+        return exact
+    total = max(exact.deficit_mean[-1] - np.nansum(exact.deficit_mean[:-1]), 0.0)
+    system = _system_of(network, maintenance)
+    possible = blank & (exact.lolp > 0)
+    possible[-1] = possible.any()
     question = Question(
-        partial(_measure_flows, grid),
-        partial(aim_at_flows, system),
+        partial(_measure_shares, system.grid, blank[:-1]),
+        partial(aim_at_deficits, system, "shared"),
         possible,
-        np.full(grid.arcs + 1, 6e-8 * (grid.areas + grid.arcs)),
+        seconds_a_case(system.grid, "shared"),
     )
-    tally = runner.remembered(
-        ("flows", system, plan), lambda: sample(system, question, plan, runner)
+    tally = sample(system, question, plan, runner)
+    # With nothing seen, the exact probabilities are the best guide there is.
+    guess = ratio(exact.lolp, exact.lolp @ blank)
+    share = ratio(tally.mean[1], tally.mean[2], guess)
+    slopes = np.array([np.zeros(len(share)), np.ones(len(share)), -share])
+    error = ratio(tally.error_along(slopes), tally.mean[2])
+    error = np.hypot(error, ratio(share, tally.effective_cases[1]))
+    unseen = np.minimum(ratio(exact.lolp * system.largest_loss(), np.array(total)), 0.5)
+    error = np.hypot(error, tally.is_few[1] * np.maximum(unseen, share / 2))
+    mean = np.where(blank, share * total, exact.deficit_mean)
+    hours = network.loads._hours.sum()
+    eens_se = np.where(blank, error * total * hours, exact.eens_se)
+    return replace(exact, deficit_mean=mean, eens=mean * hours, eens_se=eens_se)
+
+
+def sampled_flow(network: Network, maintenance: str | None, plan: Plan, runner: Runner) -> TieFlow:
+    system = _system_of(network, maintenance)
+    grid = system.grid
+    largest = np.append(system.full_limit, np.inf)
+    possible = (largest > 0) & (system.worst_need() > grid.noise).any()
+    seconds = np.full(grid.arcs + 1, 6e-8 * (grid.areas + grid.arcs))
+    question = Question(
+        partial(_measure_flows, grid), partial(aim_at_flows, system), possible, seconds
     )
-    chance, mean, square, full = tally.mean
+    tally = sample(system, question, plan, runner)
     unseen = possible * _unseen_part(tally, _unseen(tally, plan))[-1]
-    depth = ratio(mean, chance, np.minimum(np.append(full_limit, 0), system.largest_loss()[-1]))
-    unseen_full = _unseen_part(tally, unseen)
-    error = tally.error(np.array([unseen, unseen * depth, unseen * depth**2, unseen_full]))
+    figures = _flow_figures(tally, unseen, np.minimum(largest, system.largest_loss()[-1]))
+    arcs = np.arange(grid.arcs).reshape(2, -1).T.ravel()
+    columns: dict[str, Any] = {name: each[arcs] for name, each in figures.items()}
+    from_, to = (tuple(network.area[at] for at in end[arcs]) for end in (grid.tail, grid.head))
+    return TieFlow(from_, to, **columns)
+
+
+def _flow_figures(tally: Tally, unseen: Floats, unseen_flow: Floats) -> dict[str, Floats]:
+    chance, mean, square, full = tally.mean
+    depth = ratio(mean, chance, unseen_flow)
+    never_full = _unseen_part(tally, unseen)
+    error = tally.error(np.array([unseen, unseen * depth, unseen * depth**2, never_full]))
     sd = np.sqrt(np.maximum(square - mean**2, 0.0))
-    zero, one = np.zeros(len(sd)), np.ones(len(sd))
+    zero, one, is_few = np.zeros(len(sd)), np.ones(len(sd)), tally.is_few[1]
     sd_error = ratio(tally.error_along(np.array([zero, -mean, one / 2, zero])), sd)
     depth_error = ratio(tally.error_along(np.array([-depth, one, zero, zero])), chance, np.nan)
-    few = tally.is_few[1]
-    estimates = {
-        "probability": (np.minimum(chance, 1.0), error[0]),
-        "mean": (mean, error[1]),
-        "sd": (sd, np.hypot(sd_error, few * np.sqrt(unseen) * depth)),
-        "mean_when_flowing": (
-            ratio(mean, chance, np.nan),
-            np.hypot(depth_error, few * ratio(depth, np.sqrt(tally.effective_cases[1]))),
-        ),
-        "probability_full": (np.minimum(full, 1.0), error[3]),
-    }
+    rough_depth = is_few * ratio(depth, np.sqrt(tally.effective_cases[1]))
     return {
-        name: Estimate(np.array(pair[0][:-1]), pair[1][:-1]) for name, pair in estimates.items()
+        "probability": np.minimum(chance, 1.0),
+        "mean": mean,
+        "sd": sd,
+        "mean_when_flowing": ratio(mean, chance, np.nan),
+        "probability_full": np.minimum(full, 1.0),
+        "probability_se": error[0],
+        "mean_se": error[1],
+        "sd_se": np.hypot(sd_error, is_few * np.sqrt(unseen) * depth),
+        "mean_when_flowing_se": np.hypot(depth_error, rough_depth),
+        "probability_full_se": error[3],
     }
+
+
+def _system_of(network: Network, maintenance: str | None) -> System:
+    as_load = _checks.choice(maintenance or "exact", ("exact", "as_load"), "maintenance") != "exact"
+    hours = network.loads._hours
+    is_planned = any(isinstance(each, Fleet) and has_maintenance(each) for each in network.supply)
+    if is_planned and not network.loads._is_chronological:
+        hours = np.ones(int(HOURS_PER_YEAR))  # such a load is as likely in any week
+    return System.of(network, hours, as_load)
 
 
 def _measure_risk(grid: Grid, policy: str, days: Floats, states: States, _: object) -> Floats:
     deficit = deficits(grid, policy, states.need, states.limit, states.load)
     return np.array([deficit > 0, deficit, (deficit > 0) * days[states.step]])
+
+
+def _measure_shares(grid: Grid, counted: Any, states: States, _: object) -> Floats:
+    deficit = deficits(grid, "shared", states.need, states.limit, states.load)
+    deficit[-1] = deficit[:-1][counted].sum(axis=0)
+    return np.array([deficit > 0, deficit, np.broadcast_to(deficit[-1], deficit.shape)])
 
 
 def _measure_flows(grid: Grid, states: States, rng: np.random.Generator) -> Floats:
@@ -122,14 +171,19 @@ def _unseen_part(tally: Tally, otherwise: Floats | float) -> Floats:
     return np.where(tally.is_few[0], otherwise, typical)
 
 
-def _daily_peaks(system: System, day: Integers) -> Any:
-    """Marks each day's riskiest step; None unless every day has one that is worst in all areas."""
+def _days_of_peaks(system: System) -> Floats:
+    """What each step adds to `lole_days` for each unit of its probability of being drawn short.
+
+    A day's riskiest step is known only if one is the worst in every area; otherwise all are 0.
+    """
+    hours = system.hours
+    day = (np.cumsum(hours) - hours / 2) // 24
     first = np.flatnonzero(np.diff(day, prepend=-1))
-    peak = np.lexsort((-system.net.sum(axis=0), day))[first]
-    own_peak = peak.repeat(np.diff(first, append=len(day)))
-    is_worst = (
-        (system.net <= system.net[:, own_peak] + system.grid.noise).all()
-        and (system.period == system.period[own_peak]).all()
-        and all((each.scale <= each.scale[own_peak] + 1e-9).all() for each in system.spreads)
+    peak = np.lexsort((-system.net.sum(axis=0), day))[first].repeat(np.diff(first, append=len(day)))
+    is_known = (
+        hours.max() <= 24
+        and (system.net <= system.net[:, peak] + system.grid.noise).all()
+        and (system.period == system.period[peak]).all()
+        and all((each.scale <= each.scale[peak] + 1e-9).all() for each in system.spreads)
     )
-    return np.arange(len(day)) == own_peak if is_worst else None
+    return (np.arange(len(day)) == peak) * is_known * (hours.sum() / hours)

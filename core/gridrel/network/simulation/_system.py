@@ -114,6 +114,11 @@ class System:
         stretched = [each._replace(scale=np.resize(each.scale, len(hours))) for each in spreads]
         return System(grid, hours, period, load, net, units, tuple(stretched), *_ties(network))
 
+    @property
+    def full_limit(self) -> Floats:
+        """Each arc's limit with every circuit in service."""
+        return self.limits(self.circuits.count[:, None])[:, 0]
+
     def limits(self, circuits_up: Integers) -> Floats:
         """Each arc's limit, from the circuits in service in each row and state."""
         limit = self.firm_limit[:, None].repeat(circuits_up.shape[1], axis=1)

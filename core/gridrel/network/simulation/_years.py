@@ -83,7 +83,7 @@ def simulate(
         checked_seed(seed),
     )
     runner = Runner(executor, progress)
-    tally, worst = runner.remembered(("years", study), lambda: study.run(runner))
+    tally, worst = runner.remembered(study, lambda: study.run(runner))
     error = tally.error(study.unseen(tally)) if count > 1 else np.full(tally.mean.shape, np.nan)
     figures = {
         name + suffix: np.array(values[at])
