@@ -13,6 +13,7 @@ from gridrel.adequacy._load import LoadLike
 from gridrel.adequacy._method import MethodLike
 from gridrel.adequacy._study import Study
 from gridrel.adequacy._supply import Units, installed_capacity
+from gridrel.adequacy._totals import period_total
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +56,12 @@ def deficit_variance(units: Units, load: LoadLike, method: MethodLike = "exact")
 
 def lole(units: Units, load: LoadLike, method: MethodLike = "exact") -> float:
     """Loss of load expectation: the sum over the steps of deficit probability × length."""
-    study = Study(units, load, method)
-    return float(study.probability() @ study.hours)
+    return period_total(units, load, method, Study.probability, in_megawatts=False)
 
 
 def eens(units: Units, load: LoadLike, method: MethodLike = "exact") -> float:
     """Expected energy not served over the period, in MWh."""
-    study = Study(units, load, method)
-    return float(study.mean() @ study.hours)
+    return period_total(units, load, method, Study.mean, in_megawatts=True)
 
 
 def indices(units: Units, load: LoadLike, method: MethodLike = "exact") -> Indices:

@@ -84,9 +84,13 @@ def supply_key(supply: Fleet | Series, label: str) -> bytes:
     return content_key(label, np.array([*columns, supply.derate, supply.derate_probability]))
 
 
+def is_two_state(fleet: Fleet) -> bool:
+    """Whether no unit has a partial state or is always out."""
+    return not fleet.derate_probability.any() and fleet.outage_rate.max() < 1
+
+
 def _build(fleet: Fleet, frequencies: bool, grid_step: float | None) -> Series:
-    is_plain = not (fleet.derate_probability.any() or fleet.outage_rate.max() == 1)
-    if is_plain and grid_step is None and not (frequencies and (fleet.mttr > 0).any()):
+    if is_two_state(fleet) and grid_step is None and not (frequencies and (fleet.mttr > 0).any()):
         quick = add_units(fleet.capacity, fleet.outage_rate, fleet.count)
         if quick is not None:
             return Series._from_term(quick, (), 0.0)

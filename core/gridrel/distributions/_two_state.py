@@ -14,9 +14,9 @@ _BATCH = 16
 
 
 def add_units(
-    capacity: Floats, outage_rate: Floats, count: Integers, rarest: float = RAREST
+    capacity: Floats, outage_rate: Floats, count: Integers, left_out: float = 0.0
 ) -> Term | None:
-    """Available capacity of units with outage_rate < 1, less the tails rarer than `rarest`.
+    """Available capacity of units with outage_rate < 1, less tails of `left_out` in all.
 
     None where a table with a place for every tick would not pay, or not fit.
     """
@@ -32,6 +32,8 @@ def add_units(
     is_sparse = math.log2(width / 50 + 1) > np.log2(count + 1).sum()
     if is_sparse or width > MAX_SERIES_STATES or 2 * width * len(sizes) > MAX_WORK:
         return None
+    # Each tick is dropped at most once.
+    rarest = max(left_out / (sum(sizes) / stride + 1), RAREST)
     probability, least = _outages([size // stride for size in sizes], rates, rarest)
     out = np.flatnonzero(probability >= rarest)[::-1]
     installed = int(lattice.ticks @ count) - least * stride
