@@ -1,0 +1,67 @@
+"""What a user waits for: one cell, a sheet of cells, the first formula, and each template."""
+
+import subprocess
+import sys
+
+from measuring import duration, large_system, print_header, print_row, timed
+
+from gridrel._cache import TABLES
+from gridrel_addin import call
+from gridrel_addin.files.templates import template_paths
+from gridrel_addin.functions import FUNCTIONS
+from gridrel_addin.hosts.embedded import recalculate
+
+
+def scalar_functions():
+    """Those that take numbers and give one, with the first argument nudged each time."""
+    seconds = {}
+    for name, function in FUNCTIONS.items():
+        if function.returns != "table" and all(each.kind != "range" for each in function.arguments):
+            first, *rest = map(float, function.example.arguments)
+            inputs = [(name, first * (1 - step * 1e-6), *rest) for step in range(300)]
+            seconds[name] = timed(lambda given: call(*given), inputs)[0]
+    slowest = max(seconds, key=seconds.get)
+    print_row(
+        f"The slowest of {len(seconds)} scalar functions, {slowest}", duration(seconds[slowest])
+    )
+
+
+def many_cells():
+    def sheet(seed):
+        units, load = large_system(seed)
+        rows = units.tolist()
+        return [call("REL_DEFICIT_PROB", rows, step) for step in load[:1000].tolist()]
+
+    print_row("1,000 cells of REL_DEFICIT_PROB on 1,000 units", duration(timed(sheet, range(4))[0]))
+
+
+def start_up():
+    def seconds(*arguments):
+        command = [sys.executable, *arguments]
+        return timed(lambda _: subprocess.run(command, check=True, capture_output=True), range(8))[
+            0
+        ]
+
+    floor = seconds("-c", "import numpy, scipy.special")
+    print_row("Importing numpy and scipy.special", duration(floor))
+    first = "import gridrel_addin; gridrel_addin.call('REL_LOLE', [[100, 0.05, 10]], 900, 50)"
+    print_row("The first formula, beyond that", duration(seconds("-c", first) - floor))
+    command = ("-m", "gridrel_addin", "call", "REL_LOLE", "{100,0.05,10}", "900", "50")
+    print_row("`gridrel call`, beyond that", duration(seconds(*command) - floor))
+
+
+def templates():
+    def cold(path):
+        TABLES.clear()
+        assert not recalculate(path.read_bytes(), path).failures
+
+    for path in template_paths():
+        print_row(f"Reading and recalculating {path.name}", duration(timed(cold, [path] * 4)[0]))
+
+
+def main():
+    print_header("Wait", "Time")
+    scalar_functions()
+    many_cells()
+    start_up()
+    templates()

@@ -1,0 +1,27 @@
+"""gridrel beside its peers, how quickly it answers, and how it scales.
+
+pip install ".[peers]" && python tests/benchmarks/run.py [peers] [response] [scale]
+"""
+
+import os
+import platform
+import sys
+import warnings
+from importlib import import_module
+from importlib.metadata import version
+
+# One thread each, so that a ratio does not depend on the number of cores.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+os.environ["MPLBACKEND"] = "agg"
+PARTS = ("peers", "response", "scale")
+
+if __name__ == "__main__":
+    wanted = sys.argv[1:] or PARTS
+    if not set(wanted) <= set(PARTS):
+        sys.exit(__doc__)
+    warnings.simplefilter("ignore")
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
+    print(f"{platform.machine()}, Python {platform.python_version()}, {libraries}")
+    for part in wanted:
+        print()
+        import_module(part).main()
