@@ -14,6 +14,7 @@ from gridrel.network._model import Network
 from gridrel.network._risk import AreaRisk
 from gridrel.network.exact._imbalance import Batch
 from gridrel.network.exact._kernel import Kernel
+from gridrel.network.exact._pair import pair_figures
 from gridrel.network.exact._passing import Passing, Tree
 from gridrel.network.exact._planning import Planner, Task
 
@@ -55,6 +56,8 @@ def _tree_figures(
     def figures(batch: Batch, kernels: Mapping[int, Kernel], chosen: Integers) -> Floats:
         return Passing(tree, batch, cases.areas, kernels, chosen).figures(policy)
 
+    if (found := pair_figures(tree, cases, policy)) is not None:
+        return found, 0.0
     isolated = cases.isolated[0, list(tree.parents)]
     exposed = isolated.any(axis=1)
     task = Task(

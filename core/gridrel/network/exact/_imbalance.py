@@ -8,6 +8,7 @@ result only if a deficit could still come of it. An outlook bounds that chance: 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ class Batch:
     ledger: Ledger
     tilts: Floats
     share: Floats  # of the period, for each case
-    negligible: float  # probability over the period; 0 keeps everything
+    negligible: Floats  # for each row of the result, a probability over the period
 
     @property
     def size(self) -> int:
@@ -72,17 +73,30 @@ class Batch:
         return self._gathered([levels.take(~normal)], [runs], np.ones(self.size))
 
     def add(self, first: Imbalance, second: Imbalance, outlook: Floats) -> Imbalance:
-        if len(first.runs) and len(second.atoms) > 8 * self.size:
-            more = [self._sums(first.runs, self._as_runs(second.atoms), outlook)]
-        else:
-            more = [self._sums(first.runs, second.atoms, outlook)]
-        if len(second.runs) and len(first.atoms) > 8 * self.size:
-            more.append(self._sums(second.runs, self._as_runs(first.atoms), outlook))
-        else:
-            more.append(self._sums(second.runs, first.atoms, outlook))
-        runs = [self._sums(first.runs, second.runs, outlook), *more]
+        runs = [
+            self._sums(first.runs, second.runs, outlook),
+            *self._shifted(first, second, outlook),
+        ]
         atoms = self._sums(first.atoms, second.atoms, outlook)
         return self._gathered([atoms], runs, first.total * second.total)
+
+    def deficit_of_sum(
+        self, first: Imbalance, second: Imbalance, kernel: Kernel, outlook: Floats
+    ) -> Excess:
+        """The same as `deficit` of the sum, but sooner, since the sum is never laid out."""
+        if self.lattice.smooth:
+            return self.deficit(self.add(first, second, outlook), kernel)
+        atoms = self._sums(first.atoms, second.atoms, outlook)
+        total = np.array(self.deficit(Imbalance(atoms, NONE, first.total), kernel))
+        for runs in self._shifted(first, second, outlook):
+            total += self.deficit(Imbalance(NONE, runs, first.total), kernel)
+        one, other = sorted([first.runs, second.runs], key=len)
+        left, right = self._pairs(one, other, outlook)
+        if len(left):
+            total += self._by_case(
+                one.case[left], self._pairs_above(one, other, left, right, kernel)
+            )
+        return Excess(*total)
 
     def deficit(self, demand: Imbalance, kernel: Kernel, bound: float = 0.0) -> Excess:
         """How often, and by how much, `demand` less the supply is above `bound`."""
@@ -157,12 +171,9 @@ class Batch:
             points, runs = NONE, [*runs, points]
         return Imbalance(points, merged_runs(runs, self.lattice, self.ledger), total)
 
-    def _as_runs(self, atoms: Strands) -> Strands:
-        return merged_runs([atoms], self.lattice, self.ledger)
-
     def _normals(self, levels: Strands, sd: Floats) -> Strands:
         step = self.lattice.step
-        reach = min(max(-special.ndtri(self.negligible), _LOWER_REACH), _FARTHEST_REACH)
+        reach = min(max(-special.ndtri(self.negligible.min()), _LOWER_REACH), _FARTHEST_REACH)
         self.ledger.left_out += 1.0
         width = np.ceil((_LOWER_REACH + reach) * sd.max() / step) + 1
         self.ledger.allocate(len(levels), 6 * width)
@@ -172,14 +183,39 @@ class Batch:
             beyond = special.ndtr(-edges / sd[:, None])
         return Strands(levels.case, start + step / 2, levels.weights * np.abs(np.diff(beyond)))
 
-    def _sums(self, first: Strands, second: Strands, outlook: Floats) -> Strands:
+    def _shifted(self, first: Imbalance, second: Imbalance, outlook: Floats) -> list[Strands]:
+        """The runs of each, plus the atoms of the other."""
+        shifted = []
+        for runs, atoms in [(first.runs, second.atoms), (second.runs, first.atoms)]:
+            if len(runs) and len(atoms) > 8 * self.size:
+                atoms = merged_runs([atoms], self.lattice, self.ledger)
+            shifted.append(self._sums(runs, atoms, outlook))
+        return shifted
+
+    def _pairs(self, first: Strands, second: Strands, outlook: Floats) -> tuple[Integers, Integers]:
         if not len(first) or not len(second):
-            return NONE
+            return NONE.case, NONE.case
         left, right = pairs(first, second, self.ledger)
-        if self.negligible:
-            moments = self._moments(first)[left] + self._moments(second)[right]
-            kept = self._matters(moments + outlook[first.case[left]])
-            left, right = left[kept], right[kept]
+        moments = self._moments(first)[left] + self._moments(second)[right]
+        kept = self._matters(moments + outlook[first.case[left]])
+        return left[kept], right[kept]
+
+    def _pairs_above(
+        self, one: Strands, other: Strands, left: Integers, right: Integers, kernel: Kernel
+    ) -> Floats:
+        """The excess over 0 of pairs of runs less the supply. Each of `one` meets it once."""
+        self.ledger.allocate(1, kernel.length)
+        origin = one.origin[left] + other.origin[right] + kernel.points.value[0]
+        first = self._first_above(origin, 0.0)
+        mass, moment = kernel.beyond_pairs(
+            one.weights, other.weights, left, right, first.astype(np.int64), self.ledger
+        )
+        return np.array([mass, moment + mass * (origin + first * self.lattice.step)])
+
+    def _sums(self, first: Strands, second: Strands, outlook: Floats) -> Strands:
+        left, right = self._pairs(first, second, outlook)
+        if not len(left):
+            return NONE
         width = first.width + second.width - 1
         self.ledger.allocate(len(left), width)
         if second.width == 1:
@@ -193,20 +229,22 @@ class Batch:
         return Strands(first.case[left], first.origin[left] + second.origin[right], weights)
 
     def _kept(self, strands: Strands, outlook: Floats | None) -> Strands:
-        if outlook is None or not self.negligible or not len(strands):
+        if outlook is None or not len(strands):
             return strands
         return strands.take(self._matters(self._moments(strands) + outlook[strands.case]))
 
     def _matters(self, log_bounds: Floats) -> Floats:
-        least = log_bounds.min(axis=1) - np.log(self.negligible)
+        least = log_bounds.min(axis=1)
         self.ledger.left_out += float(np.exp(least[least <= 0]).sum())
         return least > 0
 
     def _moments(self, strands: Strands) -> Floats:
         """log E[exp(tilt × value)] over each strand, or a little more."""
-        below_top = self.lattice.step * np.arange(1.0 - strands.width, 1.0)
-        scaled = strands.weights @ np.exp(np.maximum(np.outer(below_top, self.tilts), -300.0))
-        return np.log(scaled + 1e-305) + np.outer(strands.origin - below_top[0], self.tilts)
+        if strands.width == 1:
+            return np.log(strands.weights + 1e-305) + strands.origin[:, None] * self.tilts
+        top = strands.origin + self.lattice.step * (strands.width - 1)
+        scaled = strands.weights @ _decay(strands.width, self.lattice.step, tuple(self.tilts))
+        return np.log(scaled + 1e-305) + top[:, None] * self.tilts
 
     def _first_above(self, origin: Floats, bound: Floats | float) -> Floats:
         """The first point of a run above `bound`; in a histogram, the first cell wholly so."""
@@ -304,3 +342,8 @@ class Batch:
 
     def _by_case(self, case: Integers, rows: Floats | list[Floats]) -> Floats:
         return np.array([by_case(case, row, self.size) for row in rows])
+
+
+@lru_cache(maxsize=8)
+def _decay(width: int, step: float, tilts: tuple[float, ...]) -> Floats:
+    return np.exp(np.maximum(np.outer(step * np.arange(1.0 - width, 1.0), tilts), -300.0))

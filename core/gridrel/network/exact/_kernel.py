@@ -84,15 +84,53 @@ class Kernel:
         moment = window_products(weights, excess[::-1].copy(), start)
         return mass, moment + mass * np.maximum(-first, 0) * self.lattice.step
 
+    def beyond_pairs(
+        self,
+        one: Floats,
+        other: Floats,
+        left: Integers,
+        right: Integers,
+        first: Integers,
+        ledger: Ledger,
+    ) -> tuple[Floats, Floats]:
+        """`beyond` for the sums of the runs `one[left]` and `other[right]`. `left` ascends."""
+        rows, at, row = np.unique(left, return_index=True, return_inverse=True)
+        highest = np.maximum.reduceat(first, at)
+        lag = highest[row] - first
+        width = int(lag.max()) + other.shape[1]
+        ledger.allocate(len(rows), 3.0 * width)
+        ledger.allocate(len(left), other.shape[1])
+        # Column c of these tables is for the point c below the row's highest.
+        weights = one[rows]
+        at_least = self.window(weights, highest - width + 1, width, ledger)[:, ::-1].copy()
+        excess = np.empty_like(at_least)
+        at_least[:, 0], excess[:, 0] = self.beyond(weights, highest)
+        np.cumsum(at_least, axis=1, out=at_least)
+        np.multiply(at_least[:, :-1], self.lattice.step, out=excess[:, 1:])
+        np.cumsum(excess, axis=1, out=excess)
+        weights, start = other[right], row * width + lag
+        return (
+            window_products(weights, at_least.ravel(), start),
+            window_products(weights, excess.ravel(), start),
+        )
+
+    def stretches(self, start: Integers, width: int) -> Floats:
+        """The probabilities of `width` points from each start, with 0 beyond either end."""
+        padded = np.concatenate([np.zeros(width), self.points.probability, np.zeros(width)])
+        return sliding_window_view(padded, width)[np.clip(start + width, 0, len(padded) - width)]
+
     def window(self, weights: Floats, start: Integers, width: int, ledger: Ledger) -> Floats:
         """For each run plus this, `width` points from its own `start`."""
         rows, length = weights.shape
-        pmf = self.points.probability
-        padded = np.concatenate([np.zeros(length - 1), pmf, np.zeros(width + length)])
         if length == 1:
-            result = sliding_window_view(padded, width)[start]
+            result = self.stretches(start, width)
             result *= weights
             return result
+        pmf = self.points.probability
+        if start.min() < 0:
+            pmf, start = np.append(np.zeros(width), pmf), start + width
+        start = np.clip(start, 0, len(pmf) + length - 1)
+        padded = np.concatenate([np.zeros(length - 1), pmf, np.zeros(width + length)])
         if min(len(pmf), length) < 64 or rows < 12 or 2 * len(pmf) < length:
             return _convolve_each(weights, pmf, padded, start, width, ledger)
         result = np.empty((rows, width))

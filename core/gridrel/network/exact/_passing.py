@@ -77,18 +77,30 @@ class Passing:
             self.loads[at] = batch.load(level, sd, chance)
             exponent = tilts * level[:, None] + (tilts * sd[:, None]) ** 2 / 2
             load_moments[at] = log_mean_exp(exponent, chance)
-        self.outlooks = Outlooks(
-            tree.edges, tree.neighbours, tree.ties, load_moments, self.supply_moments,
-            batch.tilts, batch.share,
-        )  # fmt: skip
+        weights = -np.log(batch.negligible)
+        self.system_weight = weights[-1]
+
+        def outlooks(weight: Floats) -> Outlooks:
+            return Outlooks(
+                tree.edges, tree.neighbours, tree.ties, load_moments, self.supply_moments,
+                dict(zip(tree.parents, weight, strict=True)), batch.tilts, batch.share,
+            )  # fmt: skip
+
+        self.for_areas = outlooks(np.logaddexp(weights[:-1], self.system_weight))
+        self.outlooks = outlooks(np.full(len(tree.parents), self.system_weight))
         self._help: dict[Pair, Imbalance] = {}
-        self._leaves: dict[int, Branch] = {}
 
     def figures(self, policy: str) -> Floats:
         """Probabilities and means: 2, by the areas from the root and then the system, by cases."""
-        system, inward = self._system(policy)
-        send = self._surplus if policy == "priority" else self._sender(policy)
+        probability = self._system_probability()
+        if policy != "priority":
+            self.outlooks = self.for_areas
+        overflows: list[Floats] = []
+        inward = self._inward(self._sender(policy, overflows))
+        system = Excess(probability, sum(overflows, self._root_deficit(inward).mean))
+        send = self._sender(policy)
         if policy == "priority":
+            self.outlooks, send = self.for_areas, self._surplus
             inward = self._inward(send)
         own = {}
         for area, arriving in self._outward(inward, send):
@@ -97,14 +109,11 @@ class Passing:
             load = self.loads[area]
             if policy == "shared":
                 load = self.batch.above(load, self.added[area])
-            own[area] = self._deficit(area, self._sum(area, arriving), load)
+            own[area] = self._deficit(area, arriving, load)
         return np.stack([*own.values(), system], axis=1)
 
-    def _system(self, policy: str) -> tuple[Excess, dict[int, Imbalance]]:
-        """The system's figures, and the imbalance of each branch as its parent sees it."""
-        overflows: list[Floats] = []
-        inward = self._inward(self._sender(policy, overflows))
-        mean = sum(overflows, self._root_deficit(inward).mean)
+    def _system_probability(self) -> Floats:
+        """That of an overflow at some tie or, with none, of a deficit at the root."""
         failed: dict[int, Floats] = {}
 
         def fail(area: int, here: Floats) -> None:
@@ -118,7 +127,7 @@ class Passing:
             return seen
 
         fail(self.tree.root, self._root_deficit(self._inward(without_overflow)).probability)
-        return Excess(failed[self.tree.root], mean), inward
+        return failed[self.tree.root]
 
     def _sender(self, policy: str, overflows: list[Floats] | None = None) -> _Send:
         def send(area: int, other: int, rest: Sum | None) -> Imbalance:
@@ -138,11 +147,10 @@ class Passing:
         return send
 
     def _branch(self, area: int, other: int, rest: Sum | None) -> Branch:
-        if rest is None and area in self._leaves:
-            return self._leaves[area]
         tie, lattice = self.tree.ties[area, other], self.batch.lattice
         upper = lattice.edge_from(tie.inward.max())
-        outlook = self.outlooks.across(area, other, upper > tie.inward.min() + lattice.noise)
+        may_overflow = upper > tie.inward.min() + lattice.noise
+        outlook = self.outlooks.across(area, other, self.system_weight if may_overflow else -np.inf)
         part, excess = self.batch.less_supply(
             self._demand(area, rest, self.loads[area]),
             self.kernels[area],
@@ -150,8 +158,6 @@ class Passing:
             upper,
             outlook + self.supply_moments[area],
         )
-        if rest is None:
-            self._leaves[area] = Branch(part, upper, excess)
         return Branch(part, upper, excess)
 
     def _surplus(self, area: int, other: int, rest: Sum | None) -> Imbalance:
@@ -214,10 +220,13 @@ class Passing:
             return load
         return self.batch.add(rest.value, load, self.outlooks.after_load(area, rest.counted))
 
-    def _deficit(self, area: int, rest: Sum | None, load: Imbalance) -> Excess:
-        return self.batch.deficit(self._demand(area, rest, load), self.kernels[area])
+    def _deficit(self, area: int, arriving: dict[int, Imbalance], load: Imbalance) -> Excess:
+        *others, last = arriving
+        demand = self._demand(area, self._sum(area, {at: arriving[at] for at in others}), load)
+        outlook = self.outlooks.after_load(area, arriving)
+        return self.batch.deficit_of_sum(demand, arriving[last], self.kernels[area], outlook)
 
     def _root_deficit(self, inward: dict[int, Imbalance]) -> Excess:
         root = self.tree.root
         arriving = {child: inward[child] for child in self.tree.children(root)}
-        return self._deficit(root, self._sum(root, arriving), self.loads[root])
+        return self._deficit(root, arriving, self.loads[root])

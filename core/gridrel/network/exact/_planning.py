@@ -20,13 +20,14 @@ from gridrel.network.exact._spacing import first_cell, noise_of, supply_step, ti
 from gridrel.network.exact._strands import Lattice, Ledger, TooMuchWork
 
 # The share of each probability that may be left out, and the rough nanoseconds allowed for that.
-_EXACT_PLANS = ((1e-14, 3e8), (1e-8, 4e10))
+_EXACT_PLANS = ((1e-13, 3e8), (1e-8, 2e9), (1e-5, 3e10))
 _CELL_TOLERANCE, _CELL_BUDGET = 1e-6, 1.5e10
 # The error falls as the square of the cell, so it is then a third of this.
 _SETTLED = 1e-4
+_LEAST = 1e-290
 _MOST_ATOMS = 32
 _TRIAL_CASES = 32
-_BATCH_CELLS = 16_000_000
+_BATCH_CELLS = 40_000_000
 
 
 class Plan(NamedTuple):
@@ -34,7 +35,7 @@ class Plan(NamedTuple):
 
     lattice: Lattice
     tolerance: float
-    negligible: float
+    negligible: Floats
     figures: Floats
     work: float
     cells_a_case: float
@@ -102,42 +103,40 @@ class Planner:
         return plan, False
 
     def _plan(
-        self, lattice: Lattice, tolerance: float, budget: float, negligible: float | None = None
+        self, lattice: Lattice, tolerance: float, budget: float, negligible: Floats | None = None
     ) -> Plan:
         scale = len(self.cases) / len(self.trial)
-        negligible = tolerance * 1e-6 if negligible is None else negligible
+        if negligible is None:
+            negligible = np.where(self.exposed, tolerance * 1e-6, 1.0)
         while True:
-            # The trial holds the worst cases, and so more than its share of the work.
-            ledger = Ledger(3 * budget / scale if scale > 3 else budget)
+            ledger = Ledger(budget / scale)
             figures, cells = self._run(lattice, negligible, self.trial, ledger, 0.0)
-            lower = self._lower(negligible, tolerance, figures, self.trial, ledger)
+            risk = figures[0] @ self.cases.share[self.trial]
+            lower = self._lower(negligible, tolerance * risk, 2 * scale * ledger.left_out)
             if lower is None:
                 return Plan(lattice, tolerance, negligible, figures, ledger.work * scale, cells)
             negligible = lower
 
     def _complete(self, plan: Plan, budget: float) -> Floats:
-        figures, negligible = plan.figures, plan.negligible
-        while figures.shape[-1] < len(self.cases):
-            ledger = Ledger(2 * budget)
-            found, _ = self._run(
-                plan.lattice, negligible, self.worst_first, ledger, plan.cells_a_case
-            )
-            lower = self._lower(negligible, plan.tolerance, found, self.worst_first, ledger)
-            figures, negligible = (found, 0.0) if lower is None else (figures, lower)
-        return figures[..., np.argsort(self.worst_first)]
+        figures, order = plan.figures, self.worst_first
+        negligible = plan.negligible if len(self.trial) < len(order) else None
+        while negligible is not None:
+            ledger = Ledger(3 * budget)
+            figures, _ = self._run(plan.lattice, negligible, order, ledger, plan.cells_a_case)
+            risk = figures[0] @ self.cases.share[order]
+            negligible = self._lower(negligible, plan.tolerance * risk, ledger.left_out)
+        return figures[..., np.argsort(order)]
 
-    def _lower(
-        self, negligible: float, tolerance: float, figures: Floats, chosen: Integers, ledger: Ledger
-    ) -> float | None:
-        """A lower level of the negligible, or None if what was left out is little enough."""
-        allowed = tolerance * (figures[0] @ self.cases.share[chosen])[self.exposed].min()
-        if negligible * ledger.left_out <= allowed:
+    def _lower(self, negligible: Floats, allowed: Floats, left_out: float) -> Floats | None:
+        """Lower levels of the negligible, or None if what was left out is little enough."""
+        too_much = self.exposed & (negligible * left_out > allowed) & (negligible > _LEAST)
+        if not too_much.any():
             return None
-        lower = allowed / ledger.left_out / 8 if allowed else negligible**3
-        return lower if lower > 1e-290 else 0.0
+        lower = np.where(allowed > 0, allowed / left_out / 3, negligible**2)
+        return np.where(self.exposed, np.clip(lower, _LEAST, negligible), 1.0)
 
     def _run(
-        self, lattice: Lattice, negligible: float, chosen: Integers, ledger: Ledger, cells: float
+        self, lattice: Lattice, negligible: Floats, chosen: Integers, ledger: Ledger, cells: float
     ) -> tuple[Floats, float]:
         """The figures of the chosen cases, and about how many cells the worst of them takes."""
         figures = np.zeros((2, len(self.exposed), len(chosen)))
@@ -160,7 +159,9 @@ class Planner:
                 size = max(min(int(_BATCH_CELLS * len(batch) / ledger.cells), 4 * size), 1)
         return figures, most
 
-    def _pass(self, lattice: Lattice, negligible: float, batch: Integers, ledger: Ledger) -> Floats:
+    def _pass(
+        self, lattice: Lattice, negligible: Floats, batch: Integers, ledger: Ledger
+    ) -> Floats:
         kernels = {}
         for at, area in self.task.areas.items():
             key = at, int(area.period[batch[0]]), lattice
