@@ -13,6 +13,7 @@ MAX_RESERVES = 1_000
 MAX_AREAS = 200
 MAX_AREA_STEPS = 20_000_000  # areas times load steps
 MAX_CIRCUITS = 10_000
+MAX_NEIGHBOURS = 50  # of an area that is eliminated
 MAX_TIE_STATES = 20_000  # between one pair of areas, for the exact method
 MAX_POWER = 1e9  # MW in one of several areas
 MAX_MARKOV_STATES = 1_000

@@ -3,14 +3,16 @@
 from typing import Any
 
 from gridrel import Fleet, Series, network
-from gridrel.network import AreaLoads, AreaRisk, Network, TieFlow, Ties
+from gridrel.network import AreaEquivalent, AreaLoads, AreaRisk, Network, TieFlow, Ties
 from gridrel.network._study import METHODS
+from gridrel.network.estimates._chords import CHORD_RULES
+from gridrel.network.estimates._rules import RULES
 from gridrel.network.simulation._policies import POLICIES
 from gridrel.network.simulation._sampling import SAMPLINGS
 from gridrel_addin.cells.area_loads import read_area_loads
 from gridrel_addin.cells.ties import read_ties
 from gridrel_addin.cells.units import read_units
-from gridrel_addin.functions.arguments import number, options, table, word
+from gridrel_addin.functions.arguments import number, options, table, text, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import (
     GRID_STEP,
@@ -49,6 +51,12 @@ _SAMPLING_OPTIONS = (
     number("max_samples", "Stop after this many samples; 10 million by default."),
     word("sampling", "How states are drawn", SAMPLINGS, "importance"),
 )
+_RULE = word("rule", "How an eliminated area's imbalance is shared", RULES, "capacity")
+_ESTIMATE_OPTIONS = (
+    _RULE,
+    text("chord", "Ties that the method chords leaves out of its tree, such as A-C, B-D."),
+    word("chord_rule", "How the flow on a chord is set", CHORD_RULES, "level"),
+)
 _FAILING_TIE = [
     [["area", "capacity", "outage_rate"], ["A", 15, 0.1], ["B", 15, 0.1]],
     [["area", "load"], ["A", 8], ["B", 9]],
@@ -80,7 +88,7 @@ def as_network(
         OPTIONAL_TIES,
         word("policy", "Who bears a deficit", POLICIES, "neighbours_first"),
         word("method", "How to calculate", METHODS, "auto"),
-        options(*_LOAD_OPTIONS, GRID_STEP, *_SAMPLING_OPTIONS),
+        options(*_LOAD_OPTIONS, GRID_STEP, *_SAMPLING_OPTIONS, *_ESTIMATE_OPTIONS),
     ],
     Example(_FAILING_TIE, 0.647, (4, 5)),
     returns="table",
@@ -110,3 +118,26 @@ def tie_flow(
 ) -> TieFlow:
     system, rest = as_network(units, loads, ties, options)
     return network.tie_flow(system, **rest, **running())
+
+
+@declare(
+    "REL_AREA_ELIMINATE",
+    "What stands in for one area: the imbalance handed to each neighbour (MW, positive in "
+    "deficit), the equivalent ties between the neighbours, and the correlation of the parts.",
+    [AREA_UNITS, AREA_LOADS, TIES, text("area", "Name of the area to take out."), _RULE],
+    Example(
+        [
+            0,
+            [["area", "load"], ["A", 0], ["B", 0], ["C", 0], ["D", 100]],
+            [["from", "to", "capacity"], ["D", "A", 80], ["D", "B", 60], ["D", "C", 60]],
+            "D",
+        ],
+        40,
+        (2, 4),
+    ),
+    returns="table",
+)
+def eliminate_area(
+    units: Fleet | Series, loads: AreaLoads, ties: Ties | None, area: str, rule: str
+) -> AreaEquivalent:
+    return network.eliminate_area(Network(units, loads, ties), area, rule)

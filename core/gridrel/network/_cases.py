@@ -9,11 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrel import _checks
-from gridrel._numbers import HOURS_PER_YEAR, Floats, Integers
+from gridrel._errors import GridrelError
+from gridrel._limits import MAX_AREA_STEPS, MAX_MAINTENANCE_STATES, MAX_POWER, check_size
+from gridrel._numbers import Floats, Integers
+from gridrel.adequacy._calendar import cut, sum_of_daily_highest, year_length
 from gridrel.adequacy._fleet import Fleet
 from gridrel.adequacy._load import Load
-from gridrel.adequacy._maintenance import has_maintenance, in_service, maintenance_periods
+from gridrel.adequacy._maintenance import (
+    has_maintenance,
+    in_service,
+    maintenance_periods,
+    outage_edges,
+)
 from gridrel.adequacy._shortfall import Shortfall
+from gridrel.adequacy._study import _check_plan_is_within
 from gridrel.distributions._series import Series
 from gridrel.network._model import Network
 
@@ -52,14 +61,22 @@ class AreaCases(NamedTuple):
         )
 
 
+class Calendar(NamedTuple):
+    """The steps' hours. Maintenance cuts them into pieces, each a `share` of one `step`."""
+
+    hours: Floats
+    step: Integers
+    share: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Cases:
     """Steps that are alike in every area are one case, and are worked out once."""
 
     areas: list[AreaCases]
     share: Floats  # of the period, for each case
-    of_step: Integers
-    step_hours: Floats | None  # None where the loads have no chronology
+    of_piece: Integers
+    calendar: Calendar | None  # None where the loads have no chronology
 
     def __len__(self) -> int:
         return len(self.share)
@@ -81,12 +98,11 @@ class Cases:
 
     def days(self, probability: Floats) -> Floats:
         """The sum of each day's highest probability, for each row of probabilities by case."""
-        hours = self.step_hours
-        if hours is None or hours.max() > 24:
+        if self.calendar is None:
             return np.full(len(probability), np.nan)
-        day = (np.cumsum(hours) - hours / 2) // 24
-        starts = np.flatnonzero(np.diff(day, prepend=-1))
-        return np.array([np.maximum.reduceat(p[self.of_step], starts).sum() for p in probability])
+        hours, step, share = self.calendar
+        by_step = (np.bincount(step, row[self.of_piece] * share) for row in probability)
+        return np.array([sum_of_daily_highest(row, hours) for row in by_step])
 
     @cached_property
     def _joint_period(self) -> Integers:
@@ -95,30 +111,32 @@ class Cases:
 
 def cases_of(network: Network, maintenance: str | None, grid_step: float | None) -> Cases:
     as_load = _checks.choice(maintenance or "exact", ("exact", "as_load"), "maintenance") != "exact"
-    loads = network.loads
-    hours = loads._hours
-    is_planned = any(isinstance(each, Fleet) and has_maintenance(each) for each in network.supply)
-    if is_planned and not loads._is_chronological:
-        hours = np.ones(int(HOURS_PER_YEAR))  # such a load is as likely in any week
-    by_step = [
-        _area_steps(supply, load, hours, as_load, grid_step)
-        for supply, load in zip(network.supply, loads.load, strict=True)
+    if grid_step is not None:
+        grid_step = _checks.single(_checks.positive(grid_step, "grid_step"), "grid_step")
+        check_size(grid_step, int(MAX_POWER), "grid_step", "MW", "enter a smaller step")
+    calendar = _calendar(network)
+    by_piece = [
+        _area_pieces(supply, load, calendar, as_load, grid_step)
+        for supply, load in zip(network.supply, network.loads.load, strict=True)
     ]
     columns = []
-    for area in by_step:
+    for area in by_piece:
         columns += [area.period, area.added]
-        if loads._is_chronological:
+        if network.loads._is_chronological:
             columns += [*area.level.T, *area.sd.T]
-    first, of_step = _alike(columns)
+    first, of_piece = _alike(columns)
     areas = [
-        AreaCases(
-            a.supplies, a.period[first], a.level[first], a.sd[first], a.chance, a.added[first]
+        area._replace(
+            period=area.period[first],
+            level=area.level[first] + area.added[first, None],
+            sd=area.sd[first],
+            added=area.added[first],
         )
-        for a in by_step
+        for area in by_piece
     ]
-    areas = [area._replace(level=area.level + area.added[:, None]) for area in areas]
-    share = np.bincount(of_step, hours / hours.max())
-    return Cases(areas, share / share.sum(), of_step, hours if loads._is_chronological else None)
+    share = np.bincount(of_piece, calendar.hours[calendar.step] * calendar.share)
+    in_order = calendar if network.loads._is_chronological else None
+    return Cases(areas, share / share.sum(), of_piece, in_order)
 
 
 def any_of(probabilities: Floats) -> Floats:
@@ -127,9 +145,29 @@ def any_of(probabilities: Floats) -> Floats:
         return 0.0 - np.expm1(np.log1p(-np.minimum(probabilities, 1.0)).sum(axis=0))
 
 
-def _area_steps(
-    supply: Fleet | Series, load: Load, hours: Floats, as_load: bool, grid_step: float | None
+def _calendar(network: Network) -> Calendar:
+    """A load with no chronology is one step a year long, and so meets each week of the plan."""
+    load = network.loads.load[0]
+    in_order = network.loads._is_chronological
+    hours = load._calendar_hours if in_order else np.array([year_length(load._period_hours)])
+    year = year_length(float(hours.sum()))
+    planned = [each for each in network.supply if isinstance(each, Fleet) and has_maintenance(each)]
+    if not planned:
+        return Calendar(hours, np.arange(len(hours)), np.ones(len(hours)))
+    try:
+        for fleet in planned:
+            _check_plan_is_within(fleet, load, float(hours.sum()))
+        edges = np.unique(np.concatenate([outage_edges(fleet, year) for fleet in planned]))
+    except GridrelError as error:
+        error.row = None  # it counts within one area, not within the whole table
+        raise
+    return Calendar(hours, *cut(hours, edges, year))
+
+
+def _area_pieces(
+    supply: Fleet | Series, load: Load, calendar: Calendar, as_load: bool, grid_step: float | None
 ) -> AreaCases:
+    hours = calendar.hours[calendar.step] * calendar.share
     period, added = np.zeros(len(hours), dtype=np.int64), np.zeros(len(hours))
     supplies = [supply]
     if isinstance(supply, Fleet) and has_maintenance(supply):
@@ -143,11 +181,16 @@ def _area_steps(
         supplies = [whole] if as_load else [each.fleet for each in periods]
     shape = len(load._hours), len(load._level) // len(load._hours)
     sd = np.zeros(shape) if load._sd is None else load._sd.reshape(shape)
+    check_size(len(hours) * shape[1], MAX_AREA_STEPS, "loads", "load levels", "give fewer")
+    tables = [Shortfall.of(supplies[0], grid_step)]
+    states = tables[0].size * (len(supplies) - 1)
+    mend = "use the option grid_step, or maintenance=as_load"
+    check_size(states, MAX_MAINTENANCE_STATES, "units", "states under maintenance", mend)
     return AreaCases(
-        [Shortfall.of(each, grid_step) for each in supplies],
+        tables + [Shortfall.of(each, grid_step) for each in supplies[1:]],
         period,
-        np.broadcast_to(load._level.reshape(shape), (len(hours), shape[1])),
-        np.broadcast_to(sd, (len(hours), shape[1])),
+        load._level.reshape(shape)[calendar.step],
+        sd[calendar.step],
         np.ones(1) if load._probability is None else load._probability[: shape[1]],
         added,
     )

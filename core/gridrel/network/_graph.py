@@ -43,11 +43,28 @@ def spanning_forest(size: int, pairs: Sequence[Pair]) -> tuple[list[Pair], list[
 def find_loop(size: int, pairs: Sequence[Pair]) -> list[int]:
     """The areas round one loop, or none."""
     kept, left_out = spanning_forest(size, pairs)
-    if not left_out:
-        return []
-    start, end = left_out[0]
-    parents = parents_from(end, neighbours_of(size, kept))
-    loop = [start]
-    while loop[-1] != end:
-        loop.append(parents[loop[-1]])
-    return loop
+    return path_between(*left_out[0], neighbours_of(size, kept)) if left_out else []
+
+
+def path_between(start: int, end: int, neighbours: Sequence[Sequence[int]]) -> list[int]:
+    parents = parents_from(end, neighbours)
+    path = [start]
+    while path[-1] != end:
+        path.append(parents[path[-1]])
+    return path
+
+
+def islands(neighbours: Sequence[Sequence[int]]) -> list[list[int]]:
+    """The groups of areas that are joined, each in order."""
+    found: list[list[int]] = []
+    for first in range(len(neighbours)):
+        if not any(first in island for island in found):
+            found.append(sorted(parents_from(first, neighbours)))
+    return found
+
+
+def centre(island: Sequence[int], neighbours: Sequence[Sequence[int]]) -> int:
+    """The middle of a tree's longest path."""
+    one_end = list(parents_from(island[0], neighbours))[-1]
+    path = path_between(list(parents_from(one_end, neighbours))[-1], one_end, neighbours)
+    return path[len(path) // 2]

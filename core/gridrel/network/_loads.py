@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from gridrel import _checks
 from gridrel._errors import GridrelError, OutOfRangeError, UnreadableError
-from gridrel._limits import MAX_AREA_STEPS, MAX_AREAS, MAX_POWER, check_size
+from gridrel._limits import MAX_AREA_STEPS, MAX_AREAS, MAX_MAGNITUDE, MAX_POWER, check_size
 from gridrel._numbers import Floats
 from gridrel.adequacy._load import Load, LoadLike, as_load
 from gridrel.distributions._series import Series
@@ -123,6 +123,8 @@ def _checked_load(name: str, given: LoadLike) -> Load:
 
 def _check_simultaneous(names: Sequence[str], loads: Sequence[Load]) -> None:
     hours = loads[0]._hours
+    check_size(hours.sum(), MAX_MAGNITUDE, "loads", "hours", "check the length of the steps")
+    _checks.require(hours.sum() > 1e-9, "loads", "last {} hours; give longer steps", hours.sum())
     check_size(len(hours) * len(loads), MAX_AREA_STEPS, "loads", "loads", "give fewer years")
     for name, load in zip(names, loads, strict=True):
         if load._form != loads[0]._form or not np.array_equal(load._hours, hours):

@@ -7,6 +7,7 @@ from gridrel._errors import NoAnswerError, UnreadableError
 from gridrel.network._model import Network
 from gridrel.network._names import listed
 from gridrel.network._risk import AreaRisk, TieFlow
+from gridrel.network.estimates._estimate import estimated_risk
 from gridrel.network.exact._flow import exact_flow, has_only_pairs
 from gridrel.network.exact._forest import exact_risk
 from gridrel.network.simulation._policies import checked_policy
@@ -24,6 +25,9 @@ def area_risk(
     *,
     maintenance: str | None = None,
     grid_step: float | None = None,
+    rule: str | None = None,
+    chord: str | None = None,
+    chord_rule: str | None = None,
     seed: int | None = None,
     relative_error: float | None = None,
     max_samples: int | None = None,
@@ -32,6 +36,9 @@ def area_risk(
     progress: Progress | None = None,
 ) -> AreaRisk:
     """The risk of a deficit in each area and in the system. `policy` says who bears one.
+
+    `rule` is for the method `elimination`. `chord`, such as "A-C, B-D", and `chord_rule` are for
+    `chords`.
 
     What is simulated is sampled until the system's energy has a standard error of
     `relative_error` (0.02), or up to `max_samples` (10 million). `sampling` is importance or
@@ -48,6 +55,10 @@ def area_risk(
             max_samples=max_samples,
             sampling=sampling,
         )
+    if method != "elimination":
+        _refuse("the method is not elimination", rule=rule)
+    if method != "chords":
+        _refuse("the method is not chords", chord=chord, chord_rule=chord_rule)
     if method == "auto":
         method = "simulation" if network._loop else "exact"
     if method == "simulation":
@@ -62,7 +73,8 @@ def area_risk(
     if method == "exact":
         exact = exact_risk(network, policy, maintenance, grid_step)
         return with_shared_energies(exact, network, maintenance, plan, runner)
-    raise NoAnswerError("method", f"{method} is not available yet")
+    _refuse(f"{method} uses no grid", grid_step=grid_step)
+    return estimated_risk(network, policy, method, maintenance, rule, chord, chord_rule)
 
 
 def tie_flow(

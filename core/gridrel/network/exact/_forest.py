@@ -9,7 +9,7 @@ import numpy as np
 from gridrel._numbers import Floats, Integers
 from gridrel.network._cases import AreaCases, Cases, any_of, cases_of
 from gridrel.network._corridors import TieStates, tie_states
-from gridrel.network._graph import neighbours_of, parents_from
+from gridrel.network._graph import centre, islands, neighbours_of, parents_from
 from gridrel.network._model import Network
 from gridrel.network._risk import AreaRisk
 from gridrel.network.exact._imbalance import Batch
@@ -28,11 +28,11 @@ def exact_risk(
     """Under `shared` the deficit of an area with a tie has no closed form, and is left as NaN."""
     cases = cases_of(network, maintenance, grid_step)
     figures = cases.isolated.copy()
-    islands, grid = [], cases.grid_step
+    systems, grid = [], cases.grid_step
     for tree in trees(network, cases):
         members = list(tree.parents)
         if len(members) == 1:
-            islands.append(figures[:, tree.root])
+            systems.append(figures[:, tree.root])
             continue
         found, step = _tree_figures(tree, cases, policy, grid_step)
         grid = max(grid, step)
@@ -43,8 +43,8 @@ def exact_risk(
         )
         if policy == "shared":
             figures[1, members] = np.nan
-        islands.append(found[:, -1])
-    by_island = np.stack(islands, axis=1)
+        systems.append(found[:, -1])
+    by_island = np.stack(systems, axis=1)
     probability = np.minimum(np.vstack([figures[0], any_of(by_island[0])]), 1.0)
     mean = np.vstack([figures[1], by_island[1].sum(axis=0)])
     return AreaRisk._of_cases(network, "exact", cases, probability, mean, grid)
@@ -75,15 +75,8 @@ def trees(network: Network, cases: Cases) -> Iterator[Tree]:
     neighbours = neighbours_of(len(network.area), network._corridors)
     ties = tie_states(network)
     need = np.array([greatest_need(area) for area in cases.areas])
-    done: set[int] = set()
-    for first in range(len(neighbours)):
-        if first in done:
-            continue
-        parents = parents_from(list(parents_from(first, neighbours))[-1], neighbours)
-        path = [list(parents)[-1]]
-        while parents[path[-1]] >= 0:
-            path.append(parents[path[-1]])
-        tree = Tree(parents_from(path[len(path) // 2], neighbours), neighbours, ties)
+    for island in islands(neighbours):
+        tree = Tree(parents_from(centre(island, neighbours), neighbours), neighbours, ties)
         # A limit beyond all that the far side can need would only make the sums inexact.
         below = need.copy()
         for child, parent in tree.edges:
@@ -94,7 +87,6 @@ def trees(network: Network, cases: Cases) -> Iterator[Tree]:
             capped = TieStates(np.minimum(outward, above), np.minimum(inward, below[child]), chance)
             ties[child, parent] = capped.merged()
             ties[parent, child] = ties[child, parent].reversed()
-        done.update(tree.parents)
         yield tree
 
 

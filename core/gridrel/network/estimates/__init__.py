@@ -1,0 +1,1 @@
+"""Quick estimates that carry only means and variances. Nothing here is public."""

@@ -1,0 +1,126 @@
+"""The risk in each area by one of the quick estimates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gridrel import _checks
+from gridrel._errors import NoAnswerError, UnreadableError
+from gridrel._numbers import Floats
+from gridrel.network._cases import cases_of
+from gridrel.network._corridors import mean_limits
+from gridrel.network._model import Network
+from gridrel.network._risk import AreaRisk
+from gridrel.network.estimates._chords import CHORD_RULES, Chords
+from gridrel.network.estimates._elimination import LEVELLING_POINTS, Reduction, removals
+from gridrel.network.estimates._moments import (
+    Layout,
+    by_moments,
+    by_pooling,
+    system_on_forest,
+    system_pooled,
+)
+from gridrel.network.estimates._normal import Spread, stacked
+from gridrel.network.estimates._rules import RULES
+
+# Rough nanoseconds in all, and numbers held at once.
+_MAX_WORK = 4e10
+_BATCH_CELLS = 4_000_000
+# A numpy call on one case costs as much as this many more cases do.
+_CALL_CASES = 300
+
+
+class Estimator(NamedTuple):
+    """`helped` takes imbalances and loads, by area and case. The costs are for one case."""
+
+    helped: Callable[[Spread, Floats], list[Spread]]
+    work: float
+    cells: float
+
+
+def estimated_risk(
+    network: Network,
+    policy: str,
+    method: str,
+    maintenance: str | None,
+    rule: str | None,
+    chord: str | None,
+    chord_rule: str | None,
+) -> AreaRisk:
+    """Under `shared` only the probabilities are estimated, and the system's energy."""
+    layout = Layout(network.area, mean_limits(network))
+    if method == "elimination":
+        estimator = _by_elimination(layout, policy, _checks.choice(rule or RULES[0], RULES, "rule"))
+    elif method == "chords":
+        chord_rule = _checks.choice(chord_rule or CHORD_RULES[0], CHORD_RULES, "chord_rule")
+        if chord_rule == "load" and network._is_imbalances:
+            raise UnreadableError("chord_rule", "load needs units and loads, not imbalances")
+        estimator = _by_chords(layout, policy, Chords(layout, chord, chord_rule))
+    else:
+        estimator = _directly(layout, policy, by_pooling if method == "pooled" else by_moments)
+    cases = cases_of(network, maintenance, None)
+    if estimator.work * (len(cases) + _CALL_CASES) > _MAX_WORK:
+        problem = (
+            f"{method} would take minutes on so many areas and steps; use simulation or pooled"
+        )
+        raise NoAnswerError("method", problem)
+    imbalance = stacked([Spread(*area.moments()) for area in cases.areas])
+    load = np.array([area.load_mean - area.added for area in cases.areas])
+    system = system_pooled if network._loop or method == "pooled" else system_on_forest
+    figures = np.empty((2, len(load) + 1, len(cases)))
+    size = max(int(_BATCH_CELLS / estimator.cells), 1)
+    for start in range(0, len(cases), size):
+        batch = slice(start, start + size)
+        helped = stacked(estimator.helped(imbalance[:, batch], load[:, batch]))
+        figures[:, :-1, batch] = helped.excess()
+        figures[:, -1, batch] = system(layout, imbalance[:, batch])
+    if policy == "shared":
+        figures[0, :-1] *= load > 0
+        figures[1, :-1] = np.nan
+    return AreaRisk._of_cases(network, method, cases, figures[0], figures[1], 0.0)
+
+
+def _directly(
+    layout: Layout, policy: str, helped: Callable[[Layout, Spread, str], list[Spread]]
+) -> Estimator:
+    size = len(layout.names)
+    return Estimator(lambda imbalance, _: helped(layout, imbalance, policy), 1500 * size, 40 * size)
+
+
+def _by_chords(layout: Layout, policy: str, chords: Chords) -> Estimator:
+    if not chords.chords:
+        return _directly(layout, policy, by_moments)
+    views = len(layout.names) if policy == "priority" else 1
+    terms = 2 * len(layout.names) + len(chords.chords) * (20 if chords.rule == "help" else 2)
+    return Estimator(
+        lambda imbalance, load: chords.helped(imbalance, load, policy),
+        4000 * terms * views,
+        20 * terms * views,
+    )
+
+
+def _by_elimination(layout: Layout, policy: str, rule: str) -> Estimator:
+    size = len(layout.names)
+    if len(layout.pairs) + len(layout.islands) == size:
+        return _directly(layout, policy, by_moments)
+    orders, work, widest = [], 0.0, 0.0
+    for target in range(size):
+        orders.append(removals(layout, target))
+        degrees = np.array([len(neighbours) for _, neighbours in orders[-1]])
+        points = LEVELLING_POINTS if rule == "levelling" else 8 * degrees + 4
+        rest = {"demand": 30_000 * degrees, "matched": 20_000}.get(rule, 0)
+        work += float(np.sum(250 * points * degrees + 20 * size * degrees**2 + rest))
+        widest = max(widest, np.max(points * degrees, initial=0))
+        if work * _CALL_CASES > _MAX_WORK:
+            break
+
+    def helped(imbalance: Spread, _: Floats) -> list[Spread]:
+        return [
+            Reduction(layout, imbalance, target, policy).helped(order, rule)
+            for target, order in enumerate(orders)
+        ]
+
+    return Estimator(helped, work, size**2 + 12 * widest)
