@@ -12,7 +12,7 @@ from gridrel_addin.functions import FUNCTIONS, Function
 
 def example_formula(function: Function) -> str:
     """The example as it would be typed, with its tables as array constants."""
-    call = f"{function.name}({', '.join(map(_literal, function.example.arguments))})"
+    call = f"{function.name}({', '.join(map(literal, function.example.arguments))})"
     at = function.example.at
     return f"=INDEX({call}, {at[0]}, {at[1]})" if at else f"={call}"
 
@@ -22,9 +22,9 @@ def example_result(function: Function) -> str:
     return expected if isinstance(expected, str) else f"{expected:.7g}"
 
 
-def _literal(value: Any) -> str:
+def literal(value: Any) -> str:
     if isinstance(value, list):
-        rows = (",".join('""' if cell is None else _literal(cell) for cell in row) for row in value)
+        rows = (",".join('""' if cell is None else literal(cell) for cell in row) for row in value)
         return "{" + ";".join(rows) + "}"
     if isinstance(value, str):
         return '"' + value.replace('"', '""') + '"'
