@@ -2,8 +2,8 @@
 
 from gridrel_addin.cells.values import CellError
 
-# xlwings cannot return an error value. It returns this mark and the error's number, as text,
-# and the VBA wrapper turns that into CVErr.
+# xlwings cannot return an error value. It returns this mark, the error's number and the reason,
+# as text, and the VBA wrapper turns that into CVErr.
 MARK = "\x01"
 
 _NUMBERS = {
@@ -22,10 +22,12 @@ _BY_NUMBER = {number: error for error, number in _NUMBERS.items()}
 _COM_BASE = -2146828288
 
 
-def to_marker(error: CellError) -> str:
+def to_marker(error: CellError, reason: str = "") -> str:
     # CVErr in older versions of Excel knows nothing after #N/A.
     number = _NUMBERS[error]
-    return f"{MARK}{number if number <= _NUMBERS[CellError.NA] else _NUMBERS[CellError.VALUE]}"
+    if number > _NUMBERS[CellError.NA]:
+        number = _NUMBERS[CellError.VALUE]
+    return f"{MARK}{number}{reason}"
 
 
 def from_com(value: int) -> int | CellError:

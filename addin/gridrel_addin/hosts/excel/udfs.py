@@ -7,16 +7,18 @@ from typing import Any
 import xlwings
 
 from gridrel_addin.cells.values import CellError
-from gridrel_addin.functions import FUNCTIONS, Function, evaluate
-from gridrel_addin.hosts.excel.errors import from_com, to_marker
+from gridrel_addin.functions import FUNCTIONS, Function, Outcome, evaluate
+from gridrel_addin.functions.reference import example_formula, example_result
+from gridrel_addin.hosts.excel.errors import MARK, from_com, to_marker
+
+# Excel has cut or refused arrays from VBA with more rows, or with longer text in them.
+_MOST_ROWS = 65_535
+_MOST_LETTERS = 255
 
 
 def _udf(function: Function) -> Callable[..., Any]:
     def udf(*arguments):  # type: ignore[no-untyped-def]  # xlwings takes hints for converters
-        result = evaluate(function.name, *map(_incoming, arguments)).value
-        if isinstance(result, list):
-            return [[_outgoing(cell) for cell in row] for row in result]
-        return _outgoing(result)
+        return _for_excel(evaluate(function.name, *map(_incoming, arguments)))
 
     udf.__name__, udf.__doc__ = function.name, function.help
     udf.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
@@ -38,8 +40,39 @@ def _incoming(rows: list[list[Any]] | None) -> list[list[Any]] | None:
     ]
 
 
-def _outgoing(cell: float | str) -> float | str:
-    return to_marker(cell) if isinstance(cell, CellError) else cell
+def _for_excel(outcome: Outcome) -> Any:
+    value = outcome.value
+    if isinstance(value, CellError):
+        return to_marker(value, outcome.reason or "")
+    if not isinstance(value, list):
+        return value
+    if len(value) > _MOST_ROWS:
+        problem = f"the result has {len(value):,} rows, and Excel takes {_MOST_ROWS:,} from VBA"
+        return to_marker(CellError.NUM, f"{problem}; ask for fewer, or use gridrel call")
+    return [[_outgoing(cell) if isinstance(cell, str) else cell for cell in row] for row in value]
+
+
+def _outgoing(text: str) -> str:
+    if isinstance(text, CellError):
+        return to_marker(text)
+    # A name from the user's table must not pass for an error.
+    text = text.lstrip(MARK)
+    return text if len(text) <= _MOST_LETTERS else f"{text[: _MOST_LETTERS - 3]}..."
+
+
+@xlwings.func
+def function_help(names):  # type: ignore[no-untyped-def]
+    """Three columns about the functions named, or about all, for the ribbon's help button."""
+    rows = []
+    for name in dict.fromkeys((names or "").split() or FUNCTIONS):
+        function = FUNCTIONS[name]
+        rows += [[name, "", function.signature], ["", "", function.help]]
+        for argument in function.arguments:
+            rows.append(["", argument.name, argument.help])
+            rows += [["", f"option {each.name}", each.help] for each in argument.options]
+        example = f"{example_formula(function)[1:]} gives {example_result(function)}"
+        rows += [["", "example", example], ["", "", ""]]
+    return [list(map(_outgoing, row)) for row in rows]
 
 
 globals().update({name: _udf(function) for name, function in FUNCTIONS.items()})

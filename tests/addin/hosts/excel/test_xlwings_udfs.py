@@ -24,9 +24,9 @@ def as_excel(value):
 
 def through_xlwings(calls):
     """The wrappers pass every argument, so those not given are padded as omitted."""
+    counts = {name: len(function.arguments) for name, function in FUNCTIONS.items()}
     padded = [
-        (name, [*given, *[OMITTED] * (len(FUNCTIONS[name].arguments) - len(given))])
-        for name, given in calls
+        (name, [*given, *[OMITTED] * (counts.get(name, 0) - len(given))]) for name, given in calls
     ]
     done = subprocess.run(
         [sys.executable, xlwings_server.__file__],
@@ -37,6 +37,10 @@ def through_xlwings(calls):
     )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def without_reasons(results):
+    return [each[:5] if str(each).startswith("\x01") else each for each in results]
 
 
 def examples(change=lambda function, given: given):
@@ -58,16 +62,16 @@ def test_every_example_with_its_optional_arguments_left_out(calls):
 
 def test_an_error_cell_passes_through_every_function():
     calls = examples(lambda function, given: [DIVISION_BY_ZERO, *given[1:]])
-    assert dict(zip(FUNCTIONS, through_xlwings(calls), strict=True)) == dict.fromkeys(
-        FUNCTIONS, DIV_MARK
-    )
+    assert dict(
+        zip(FUNCTIONS, without_reasons(through_xlwings(calls)), strict=True)
+    ) == dict.fromkeys(FUNCTIONS, DIV_MARK)
 
 
 def test_a_blank_required_argument_is_an_error_in_every_function():
     calls = examples(lambda function, given: [None, *given[1:]])
-    assert dict(zip(FUNCTIONS, through_xlwings(calls), strict=True)) == dict.fromkeys(
-        FUNCTIONS, VALUE_MARK
-    )
+    assert dict(
+        zip(FUNCTIONS, without_reasons(through_xlwings(calls)), strict=True)
+    ) == dict.fromkeys(FUNCTIONS, VALUE_MARK)
 
 
 def test_errors_blanks_and_shapes():
@@ -88,5 +92,32 @@ def test_errors_blanks_and_shapes():
     *results, statistics = through_xlwings(
         [*((name, given) for name, given, _ in cases), ("REL_SERIES_STATS", [[[0.0, 1.0]]])]
     )
-    assert results == [expected for *_, expected in cases]
+    assert without_reasons(results) == [expected for *_, expected in cases]
     assert statistics[-1] == ["duration", NA_MARK, "h"]
+
+
+def test_an_error_carries_its_reason():
+    [result] = through_xlwings([("REL_LOLE", [[["MW", "FOR"], [100.0, 4.0]], 50.0])])
+    assert result == f'{NUM_MARK}units, row 2, "FOR": 4 is above 1; enter 4% or 0.04'
+
+
+def test_results_are_held_to_what_vba_can_return():
+    longest, too_long, row = through_xlwings(
+        [
+            ("REL_PAD", [1.0, 65_535.0, 1.0]),
+            ("REL_PAD", [1.0, 65_536.0, 1.0]),
+            ("REL_PAD", [[["x" * 255, "x" * 256, NA_MARK]], 1.0, 3.0]),
+        ]
+    )
+    assert len(longest) == 65_535
+    assert too_long.startswith(f"{NUM_MARK}the result has 65,536 rows")
+    assert row == ["x" * 255, "x" * 252 + "...", "2042"]
+
+
+def test_the_help_button_lists_the_functions_of_a_cell_or_all():
+    some, everything = through_xlwings(
+        [("function_help", [" REL_EENS  REL_LOLE  REL_EENS "]), ("function_help", [""])]
+    )
+    assert [row[0] for row in some if row[0]] == ["REL_EENS", "REL_LOLE"]
+    assert ["", "units", FUNCTIONS["REL_LOLE"].arguments[0].help] in some
+    assert [row[0] for row in everything if row[0]] == list(FUNCTIONS)

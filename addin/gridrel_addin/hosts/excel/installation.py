@@ -1,0 +1,43 @@
+"""Putting the add-in where Excel loads it at start, for this user."""
+
+import os
+import sys
+from pathlib import Path
+
+from gridrel import UnreadableError
+from gridrel_addin.files.disk import write_file
+from gridrel_addin.hosts.excel.addin import FILE_NAME, build_addin, read_stamp
+
+
+def is_supported() -> bool:
+    return sys.platform == "win32"
+
+
+def addin_path() -> Path:
+    if not is_supported():
+        mend = "use `gridrel install libreoffice` or `gridrel calc`"
+        raise UnreadableError("excel", f"the add-in runs only in Excel for Windows; {mend}")
+    roaming = os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming"
+    return Path(roaming, "Microsoft", "Excel", "XLSTART", FILE_NAME)
+
+
+def install(force: bool = False) -> Path:
+    """An add-in that we built is replaced, and any other file of its name only by force."""
+    path = addin_path()
+    is_ours = read_stamp(path) is not None
+    write_file(path, build_addin(Path(sys.executable)), overwrite=force or is_ours)
+    return path
+
+
+def uninstall() -> bool:
+    """Says whether there was an add-in to remove."""
+    path = addin_path()
+    if not path.exists():
+        return False
+    if read_stamp(path) is None:
+        raise UnreadableError(str(path), "was not written by gridrel; delete it yourself")
+    try:
+        path.unlink()
+    except OSError:
+        raise UnreadableError(str(path), "is in use; close Excel and try again") from None
+    return True

@@ -1,0 +1,63 @@
+' Starts Python's COM server through xlwings' DLL.
+' xlwings' own XLPy starts one for each active workbook, lets that workbook name the
+' interpreter, and loses the letters of a path that the system's code page lacks.
+Option Explicit
+Option Private Module
+
+Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
+Private Declare PtrSafe Function GetCurrentDirectoryW Lib "kernel32" (ByVal size As Long, ByVal buffer As LongPtr) As Long
+Private Declare PtrSafe Function SetCurrentDirectoryW Lib "kernel32" (ByVal folder As LongPtr) As Long
+
+Private Const START_SERVER As Long = 1
+Private Const STOP_SERVER As Long = -1
+
+Private isStarted As Boolean
+Private failure As String
+
+Public Function CallPython(ByVal functionName As String, ByVal arguments As Variant) As Variant
+    CallPython = Server().CallUDF("gridrel_addin.hosts.excel.udfs", functionName, arguments)
+End Function
+
+Public Sub StopPython()
+    Dim unused As Variant
+    If isStarted Then XLPyDLLActivateAuto unused, ServerCommand(), STOP_SERVER
+    failure = ""
+End Sub
+
+' The DLL gives the running server, or starts one if there is none or it has died.
+Private Function Server() As Object
+    Dim result As Variant, previous As String, folder As String
+    ' After one failure, a thousand cells must not each wait for another.
+    If failure = "" And Not isStarted Then LoadDll
+    If failure <> "" Then Err.Raise 1000, , failure
+
+    ' The DLL takes no Unicode, so the command names Python from within its folder.
+    previous = String$(1024, 0)
+    previous = Left$(previous, GetCurrentDirectoryW(1024, StrPtr(previous)))
+    folder = PythonFolder()
+    If SetCurrentDirectoryW(StrPtr(folder)) = 0 Then
+        Fail "The folder " & folder & " is gone."
+    ElseIf XLPyDLLActivateAuto(result, ServerCommand(), START_SERVER) <> 0 Then
+        Fail CStr(result)
+    End If
+    SetCurrentDirectoryW StrPtr(previous)
+    If failure <> "" Then Err.Raise 1000, , failure
+    Set Server = result
+End Function
+
+Private Sub LoadDll()
+    Dim fileName As String
+    #If Win64 Then
+        fileName = DllFolder() & "\xlwings64-" & XLWINGS_VERSION & ".dll"
+    #Else
+        fileName = DllFolder() & "\xlwings32-" & XLWINGS_VERSION & ".dll"
+    #End If
+    isStarted = (LoadLibraryW(StrPtr(fileName)) <> 0)
+    If Not isStarted Then Fail "Could not load " & fileName & "."
+End Sub
+
+Private Sub Fail(ByVal cause As String)
+    failure = "Python did not start. Run gridrel doctor in a terminal, then choose " & _
+        "Restart Python on the gridrel tab." & vbLf & vbLf & cause
+    MsgBox failure, vbExclamation, "gridrel"
+End Sub
