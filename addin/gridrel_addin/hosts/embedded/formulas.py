@@ -7,7 +7,8 @@ from typing import NamedTuple
 _TOKEN = re.compile(
     r"""
       (?P<text>"(?:[^"]|"")*")
-    | (?:(?:\[\d+\]|'(?:[^']|'')*'|[\w.\\/:~-]+\.xlam?)!)?(?:_xl\w+\.)*(?P<ours>REL_\w+)\(
+    | (?:(?:\[\d+\]|'(?:[^']|'')*'|[\w.\\/:~-]+\.xlam?)!)?
+      (?:_xl\w+\.|gridrel\.Functions\.)*(?P<ours>REL_\w+)\(
     | (?P<quoted>'(?:[^']|'')*' | \[(?:[^][]|\[[^]]*\])*\] | \{(?:[^}"]|"[^"]*")*\})
     | (?P<function>[^\W\d][\w.]*)\(
     | (?P<name>[\w.$]+)
