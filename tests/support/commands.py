@@ -8,8 +8,8 @@ CHECKOUT = Path(__file__).parents[2]
 WORKBOOKS = CHECKOUT / "workbooks"
 
 
-def gridrel(*arguments, **options):
-    command = [sys.executable, "-m", "gridrel_addin", *map(str, arguments)]
+def gridrel(*arguments, python=sys.executable, **options):
+    command = [python, "-m", "gridrel_addin", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=300, **options)
     assert "Traceback" not in done.stderr
     assert "a fault in gridrel" not in done.stderr

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gridrel
-from gridrel_addin.cli import calc, call, functions, templates
+from gridrel_addin.cli import calc, call, doctor, functions, install, templates
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(calc.calc)
@@ -14,6 +14,9 @@ app.command()(calc.calc)
 app.command(context_settings={"ignore_unknown_options": True})(call.call)
 app.command()(functions.functions)
 app.command()(templates.templates)
+app.command()(install.install)
+app.command()(install.uninstall)
+app.command()(doctor.doctor)
 
 
 def _show_version(wanted: bool) -> None:

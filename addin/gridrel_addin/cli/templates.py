@@ -5,12 +5,21 @@ from typing import Annotated
 
 import typer
 
+from gridrel_addin.cli.install import Host
 from gridrel_addin.files.disk import refuse_existing, write_file
 from gridrel_addin.files.templates import template_paths
 
 
 def templates(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    host: Annotated[
+        Host,
+        typer.Option(
+            "--for",
+            help="Those for Excel work in both programs. Those for LibreOffice call its "
+            "extension by its full name, and so need no binding when they open.",
+        ),
+    ] = Host.EXCEL,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
 ) -> None:
     """Write the template workbooks to a folder."""
@@ -18,5 +27,13 @@ def templates(
     for target in () if force else targets:
         refuse_existing(target)
     for target, source in targets.items():
-        write_file(target, source.read_bytes(), overwrite=force)
+        write_file(target, _content(source, host), overwrite=force)
         print(target)
+
+
+def _content(source: Path, host: Host) -> bytes:
+    if host is Host.EXCEL:
+        return source.read_bytes()
+    from gridrel_addin.hosts.libreoffice.workbooks import bound_workbook
+
+    return bound_workbook(source.read_bytes(), source)

@@ -1,0 +1,137 @@
+"""`gridrel doctor`: check the installation, and say how to mend it."""
+
+import math
+import subprocess
+import sys
+import textwrap
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import typer
+
+import gridrel
+from gridrel_addin.cli.install import Host, possible_hosts
+
+# A firm 100 MW never meets 200 MW, so all hours of the year are short.
+_TRIAL = ("REL_LOLE", 100.0, 200.0)
+_TRIAL_RESULT = 8760.0
+
+_COM_ADVICE = (
+    'If Excel says "Could not activate Python COM server": use an Excel and a Python that are '
+    "not from the Microsoft Store; start Excel normally, not as administrator; run "
+    "`python -m pip install --force-reinstall pywin32 xlwings` and then `gridrel install excel`; "
+    "delete the folder %TEMP%\\gen_py; and ask whether security software stops Excel from "
+    "starting pythonw.exe."
+)
+
+
+class Finding(NamedTuple):
+    state: Literal["ok", "note", "FAIL"]
+    text: str
+    mend: str = ""
+
+
+def doctor() -> None:
+    """Check Python and each spreadsheet program. Exits 1 if something needs mending."""
+    checks = {"Python": _python, "Excel": _excel, "LibreOffice": _libreoffice}
+    has_failed = False
+    for subject, check in checks.items():
+        for finding in _findings(check):
+            print(f"{finding.state:4}  {subject}: {finding.text}", flush=True)
+            for line in textwrap.wrap(finding.mend, 90, break_on_hyphens=False):
+                print(f"      {line}")
+            has_failed |= finding.state == "FAIL"
+    raise typer.Exit(int(has_failed))
+
+
+def _findings(check: Callable[[], Iterator[Finding]]) -> Iterator[Finding]:
+    try:
+        yield from check()
+    except gridrel.GridrelError as error:
+        yield Finding("FAIL", str(error))
+    except ImportError as error:
+        yield Finding(
+            "FAIL", str(error), "Install gridrel again with pip, which adds what it needs."
+        )
+
+
+def _python() -> Iterator[Finding]:
+    version = sys.version.split()[0]
+    yield Finding("ok", f"{version} at {sys.executable}, with gridrel {gridrel.__version__}")
+    if "WindowsApps" in sys.base_prefix:
+        mend = "Install Python from python.org, and gridrel into that."
+        yield Finding("FAIL", "is from the Microsoft Store, which hides its files from Excel", mend)
+    # As the hosts start it: without this shell's PYTHONPATH or folder.
+    program = f"import gridrel_addin; print(gridrel_addin.call{_TRIAL})"
+    done = subprocess.run([sys.executable, "-E", "-P", "-c", program], capture_output=True)
+    said = (done.stdout or done.stderr).decode(errors="replace").strip().rpartition("\n")[2]
+    yield _trial(said, "Install gridrel into this Python with pip, without relying on PYTHONPATH.")
+
+
+def _excel() -> Iterator[Finding]:
+    from gridrel_addin.hosts.excel import addin, installation, server
+
+    if Host.EXCEL not in possible_hosts():
+        mend = "Excel for Mac and for the web cannot run it. Use LibreOffice or `gridrel calc`."
+        yield Finding("note", "the add-in needs Windows", mend)
+        return
+    path, again = installation.addin_path(), "Close Excel and run `gridrel install excel`."
+    if not path.exists():
+        yield Finding("note", "the add-in is not installed", again)
+        return
+    found, wanted = addin.read_stamp(path), addin.stamp(Path(sys.executable))
+    dlls = [addin.dll_folder() / f"xlwings{bits}-{wanted.xlwings}.dll" for bits in (32, 64)]
+    if found is None:
+        yield Finding("FAIL", f"{path} is damaged or is not ours", f"{again[:-2]} --force`.")
+    elif found.python != wanted.python:
+        yield Finding("FAIL", f"the add-in uses another Python, {found.python}", again)
+    elif found.xlwings != wanted.xlwings:
+        text = (
+            f"the add-in was built for xlwings {found.xlwings}, but {wanted.xlwings} is installed"
+        )
+        yield Finding("FAIL", text, again)
+    elif found != wanted:
+        yield Finding("FAIL", "the add-in is from another version of gridrel", again)
+    elif missing := next((dll for dll in dlls if not dll.exists()), None):
+        mend = f"Run `python -m pip install --force-reinstall xlwings=={wanted.xlwings}`. {again}"
+        yield Finding("FAIL", f"{missing} is missing", mend)
+    else:
+        yield Finding("ok", f"{path} matches xlwings {wanted.xlwings}")
+    try:
+        said = server.call_through_com(sys.executable, *_TRIAL)
+    except Exception as error:  # pywin32's own cannot be named where it is missing
+        said = error
+    yield _trial(str(said), _COM_ADVICE)
+    if str(said) == str(_TRIAL_RESULT):
+        yield Finding("note", "that call went through COM, but not through Excel", _COM_ADVICE)
+
+
+def _libreoffice() -> Iterator[Finding]:
+    from gridrel_addin.hosts.libreoffice import extension, installation
+    from gridrel_addin.hosts.libreoffice.office.formulas import SERVICE
+
+    if Host.LIBREOFFICE not in possible_hosts():
+        yield Finding("note", "was not found", "If it is installed, put unopkg on the PATH.")
+        return
+    again = "Close LibreOffice and run `gridrel install libreoffice`."
+    version = installation.installed_version()
+    if version is None:
+        yield Finding("note", "the extension is not installed", again)
+        return
+    if version == extension.extension_version(sys.executable):
+        yield Finding("ok", "the extension matches this gridrel and this Python")
+    else:
+        yield Finding("FAIL", "the extension is from another gridrel or another Python", again)
+    said = installation.calculate("={}.{}({},{})".format(SERVICE, *_TRIAL))
+    yield _trial(said, f"On Linux, install the package python3-uno. {again}")
+
+
+def _trial(said: str, mend: str) -> Finding:
+    try:
+        is_right = math.isclose(float(said), _TRIAL_RESULT)
+    except ValueError:
+        is_right = False
+    if is_right:
+        return Finding("ok", "a trial call gave the right result")
+    return Finding("FAIL", f"a trial call gave {said or 'nothing'}", mend)

@@ -1,0 +1,26 @@
+import pytest
+
+from support.office import Office, User, require_office
+
+
+@pytest.fixture(scope="session")
+def user(tmp_path_factory):
+    """One who has installed the extension."""
+    require_office()
+    user = User(tmp_path_factory.mktemp("office"))
+    done = user.gridrel("install", "libreoffice")
+    assert done.returncode == 0, done.stderr
+    return user
+
+
+@pytest.fixture(scope="session")
+def office(user):
+    with Office(user.environment) as office:
+        yield office
+
+
+@pytest.fixture
+def sheet(office):
+    """The office, with a new workbook open."""
+    office.open()
+    return office

@@ -1,0 +1,72 @@
+"""From before installation to after removal, with offices that no other test shares."""
+
+import os
+import signal
+import time
+
+import pytest
+
+from support.commands import WORKBOOKS
+from support.office import Office, User, require_office
+
+
+@pytest.fixture
+def newcomer(tmp_path):
+    require_office()
+    return User(tmp_path)
+
+
+def files(folder):
+    return {path for path in folder.rglob("*") if path.is_file()}
+
+
+def test_install_doctor_and_uninstall(newcomer):
+    before = files(newcomer.prefix)
+    assert "the extension is not installed" in newcomer.gridrel("doctor").stdout
+    for _ in range(2):
+        assert newcomer.gridrel("install", "libreoffice").returncode == 0
+    done = newcomer.gridrel("doctor")
+    assert done.returncode == 0, done.stdout
+    assert "ok    LibreOffice: a trial call gave the right result" in done.stdout
+
+    assert newcomer.gridrel("uninstall", "libreoffice").stdout == "libreoffice: removed\n"
+    assert newcomer.gridrel("uninstall").stdout == "libreoffice: was not installed\n"
+    assert files(newcomer.prefix) == before
+    with Office(newcomer.environment) as office:
+        office.open_copy(WORKBOOKS / "self-check.xlsx")
+        assert office.value("verdict") != "PASS"
+
+
+def test_a_python_that_has_gone_gives_errors_and_doctor_says_so(newcomer, tmp_path):
+    newcomer.gridrel("install", "libreoffice")
+    other = User(tmp_path / "other")
+    other.environment = newcomer.environment
+    (newcomer.prefix / "bin" / "python").unlink()
+    done = other.gridrel("doctor")
+    assert done.returncode == 1
+    assert "FAIL  LibreOffice: the extension is from another gridrel" in done.stdout
+    assert "FAIL  LibreOffice: a trial call gave #VALUE!" in done.stdout
+    with Office(newcomer.environment) as office:
+        office.open_copy(WORKBOOKS / "self-check.xlsx")
+        assert office.value("verdict") == "FAIL"
+        office.type("F1", '=REL_CHECK("REL_LOLE";100;200)')
+        assert "run gridrel doctor" in office.value("F1")
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_the_worker_ends_with_the_office(newcomer, is_killed):
+    newcomer.gridrel("install", "libreoffice")
+    with Office(newcomer.environment) as office:
+        office.open()
+        office.type("A1", "=REL_LOLE(100;200)")
+        assert office.running("libreoffice.worker")
+        if is_killed:
+            for process in office.running("oosplash") + office.running("soffice.bin"):
+                os.kill(process, signal.SIGKILL)
+        else:
+            office.quit()
+        for _ in range(600):
+            if not office.running("libreoffice.worker"):
+                break
+            time.sleep(0.1)
+        assert not office.running("libreoffice.worker")

@@ -1,0 +1,155 @@
+"""Every template, recalculated by LibreOffice."""
+
+import json
+from collections import defaultdict
+
+import openpyxl
+import pytest
+
+from gridrel_addin.functions import FUNCTIONS
+from gridrel_addin.hosts.embedded import recalculate
+from gridrel_addin.hosts.embedded.package import Area, split_reference
+from gridrel_workbooks.kit.styles import STYLES
+from gridrel_workbooks.templates import template_names
+from support.commands import WORKBOOKS, gridrel
+
+SELF_CHECK = WORKBOOKS / "self-check.xlsx"
+# Worked independently, for the inputs as they ship, by defined name or cell.
+WORKED = {
+    "adequacy": {"lolh": 9.394175, "eens": 1176.298},
+}
+
+
+def formula_values(recalculation):
+    """The value of each cell that a formula fills, by sheet, row and column."""
+    return {
+        (each.sheet, *place): recalculation.value(each.sheet, *place)
+        for each in recalculation.formulas
+        for place in (each.fixed_area or Area(each.row, each.column, each.row, each.column)).cells()
+    }
+
+
+def differences(office, expected):
+    places = defaultdict(list)
+    for sheet, row, column in expected:
+        places[sheet].append((row, column))
+    found = []
+    for sheet, cells in places.items():
+        shown = office.values(f"{sheet}!{Area(1, 1, *map(max, zip(*cells, strict=True)))}")
+        for row, column in cells:
+            theirs, ours = shown[row - 1][column - 1], expected[sheet, row, column]
+            if not agree(theirs, ours):
+                found.append((sheet, row, column, theirs, ours))
+    return found[:10]
+
+
+def agree(first, second):
+    if isinstance(first, str) or isinstance(second, str):
+        return first == second
+    return (first or 0) == pytest.approx(float(second or 0), rel=1e-9, abs=1e-12)
+
+
+def input_numbers(path):
+    """The first number in each named input, single cells first."""
+    book = openpyxl.load_workbook(path)
+    colour = STYLES["input"]["bg_color"].lstrip("#")
+    named = [split_reference(name.attr_text) for name in book.defined_names.values()]
+    for sheet, area in sorted(
+        named, key=lambda each: each[1] is None or each[1][:2] != each[1][2:]
+    ):
+        for place in area.cells() if area else ():
+            cell = book[sheet].cell(*place)
+            if cell.data_type == "n" and cell.value and cell.fill.fgColor.rgb.endswith(colour):
+                yield f"{sheet}!{cell.coordinate}", cell.value
+                break
+
+
+def a_change_that_matters(path, before):
+    """A cell, a new value for it, and the embedded engine's results with that."""
+    for cell, value in input_numbers(path):
+        after = recalculate(path.read_bytes(), path, {cell: value * 1.05})
+        moved = [
+            not agree(before[place], after.value(*place))
+            for place in ((each.sheet, each.row, each.column) for each in after.results)
+        ]
+        if any(moved) and not after.failures:
+            return cell, value * 1.05, formula_values(after)
+    pytest.fail(f"no input of {path.name} changes a result")
+
+
+@pytest.mark.parametrize("name", [name for name in template_names() if name != "self-check"])
+def test_a_template_gives_what_the_embedded_engine_gives(office, name):
+    path = WORKBOOKS / f"{name}.xlsx"
+    before = formula_values(recalculate(path.read_bytes(), path))
+    office.open_copy(path)
+    assert differences(office, before) == []
+    for reference, worked in WORKED.get(name, {}).items():
+        assert office.value(reference) == pytest.approx(worked, rel=1e-6), reference
+    cell, value, after = a_change_that_matters(path, before)
+    office.put(cell, [[value]])
+    assert differences(office, after) == []
+
+
+def test_the_self_check_passes_and_can_fail(office):
+    office.open_copy(SELF_CHECK)
+    assert office.value("verdict") == "PASS"
+    assert office.value("passed") > len(FUNCTIONS)
+    office.put("Data!A6", [[1]])
+    assert office.value("verdict") == "FAIL"
+
+
+def test_a_workbook_that_is_read_only_is_bound_too(office):
+    office.open_copy(SELF_CHECK, True)
+    office.command("CalculateHard")
+    assert office.value("verdict") == "PASS"
+    assert not office.is_modified()
+
+
+def test_the_templates_for_libreoffice_are_bound_already(office, tmp_path):
+    assert gridrel("templates", tmp_path, "--for", "libreoffice").returncode == 0
+    assert {path.stem for path in tmp_path.iterdir()} == set(template_names())
+    path = tmp_path / "adequacy.xlsx"
+    book = openpyxl.load_workbook(path)
+    [(sheet, cell)] = book.defined_names["lolh"].destinations
+    assert book[sheet][cell].value == "=gridrel.Functions.REL_LOLE(units,load)"
+    office.open_copy(path)
+    office.put("peak", [[2964]])
+    expected = recalculate(path.read_bytes(), path, {"peak": 2964})
+    assert differences(office, formula_values(expected)) == []
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_what_libreoffice_saves_opens_again(office, tmp_path, suffix):
+    office.open_copy(SELF_CHECK)
+    office.save(tmp_path / f"saved.{suffix}")
+    office.open(tmp_path / f"saved.{suffix}")
+    office.command("CalculateHard")
+    assert office.value("verdict") == "PASS"
+
+
+def test_gridrel_calc_reads_what_libreoffice_saved(sheet, tmp_path):
+    sheet.type("A1", "=REL_CLIPNORM_MEAN(B1;0;C1)")
+    sheet.type("A2", "=INDEX(REL_PAD(REL_SERIES_STATS({3,1});10;3);2;2)")
+    sheet.save(tmp_path / "saved.xlsx")
+    done = gridrel("calc", tmp_path / "saved.xlsx", "--set", "B1=-5", "--json")
+    assert json.loads(done.stdout) == {"Sheet1!A1": -5, "Sheet1!A2": 3}, done.stderr
+
+
+def test_a_workbook_that_excel_saved_is_bound(office, tmp_path):
+    """The file is made here, with the prefixes that Excel is known to write."""
+    book = openpyxl.Workbook()
+    book.active.append(["=[1]!REL_LOLE(100,200)", "=_xludf.REL_LOLE(100,200)", "=short"])
+    book.active["D1"] = '="REL_LOLE("&1'
+    book.defined_names["short"] = openpyxl.workbook.defined_name.DefinedName(
+        "short", attr_text="REL_LOLE(100,200)"
+    )
+    link = openpyxl.workbook.external_link.ExternalLink(
+        openpyxl.workbook.external_link.external.ExternalBook(id="rId1")
+    )
+    link.file_link = openpyxl.packaging.relationship.Relationship(
+        type="externalLinkPath", Target="gridrel.xlam", TargetMode="External", Id="rId1"
+    )
+    book._external_links.append(link)
+    book.save(tmp_path / "from-excel.xlsx")
+    office.open(tmp_path / "from-excel.xlsx")
+    assert office.values("A1:D1") == [[8760, 8760, 8760, "REL_LOLE(1"]]

@@ -1,0 +1,117 @@
+"""Formulas typed into a running LibreOffice."""
+
+import os
+import signal
+
+import pytest
+
+from gridrel_addin.functions import FUNCTIONS
+
+WORKER = "libreoffice.worker"
+
+
+def test_the_wizard_has_every_function_with_its_help(sheet):
+    for name, function in FUNCTIONS.items():
+        arguments = [[each.name, each.help] for each in function.arguments]
+        assert sheet.wizard(name) == [function.help, arguments]
+
+
+@pytest.mark.parametrize(
+    "bound",
+    [
+        "",
+        "C1",
+        "$C$1",
+        "$Sheet1.C1",
+        "bound",
+        "INDEX(C1:C2;1)",
+        "OFFSET(B1;0;1)",
+        'INDIRECT("C1")',
+        "IF(B1=7;C1;C2)",
+        "VLOOKUP(7;B1:C2;2;0)",
+    ],
+)
+def test_a_blank_bound_is_no_bound_and_a_zero_is_one(sheet, bound):
+    sheet.put("B1", [[7]])
+    sheet.define("bound", "$Sheet1.$C$1")
+    sheet.type("A1", f"=REL_CLIPNORM_MEAN(-5;0;{bound};9)")
+    assert sheet.value("A1") == -5
+    if bound:
+        sheet.put("C1", [[0]])
+        assert sheet.value("A1") == 0
+
+
+def test_a_bound_that_is_deleted_later_is_no_bound(sheet):
+    sheet.put("C1", [[0]])
+    sheet.type("A1", "=REL_CLIPNORM_MEAN(-5;0;C1)")
+    sheet.enter_array("A2:A3", "=gridrel.Functions.REL_CLIPNORM_MEAN({-6|-7};0;C1)")
+    assert sheet.values("A1:A3") == [[0], [0], [0]]
+    assert sheet.formula("A1") == "=REL_CLIPNORM_MEAN(-5,0,C1)"
+    sheet.command("GoToCell", {"ToPoint": "C1"})
+    sheet.command("ClearContents")
+    assert sheet.values("A1:A3") == [[-5], [-6], [-7]]
+    sheet.command("Undo")
+    assert sheet.values("A1:A3") == [[0], [0], [0]]
+
+
+def test_a_blank_required_argument_is_an_error(sheet):
+    sheet.type("A1", "=REL_LOLE(100;C1)")
+    sheet.type("A2", '=REL_CHECK("REL_LOLE";100;C1)')
+    assert sheet.values("A1:A2") == [["#VALUE!"], ["load: is missing or blank; enter a value"]]
+
+
+def test_a_guarded_argument_may_still_be_a_range(sheet):
+    sheet.put("C1:C2", [[None], [0]])
+    sheet.type("A2", "=REL_CLIPNORM_MEAN(-5;0;0)")
+    sheet.type("A1", "=INDEX(REL_CLIPNORM_MEAN(-5;0;INDEX(C1:C2;0;1));2;1)")
+    assert sheet.value("A1") == 0
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("REL_CLIPNORM_MEAN(0;-1)", "#NUM!"),
+        ('REL_CLIPNORM_MEAN("x";1)', "#VALUE!"),
+        ("REL_CLIPNORM_MEAN(1/0;1)", "#DIV/0!"),
+        ("IFERROR(REL_CLIPNORM_MEAN(0;-1);7)", 7),
+        ("SQRT(REL_CLIPNORM_VAR(0;3))", pytest.approx(3)),
+        ('IF(REL_CHECK("REL_LOLE";100;50)="OK";1;2)', 1),
+        ('RIGHT(REL_CHECK("REL_LOLE";{100,4};50);16)', "enter 4% or 0.04"),
+        ('IFNA(INDEX(REL_SERIES_STATS({3,1});9;2);"none")', "none"),
+        ('INDEX(REL_PAD("Мощность ""A""";2;2);1;1)', 'Мощность "A"'),
+    ],
+)
+def test_errors_and_text(sheet, formula, expected):
+    sheet.type("A1", f"={formula}")
+    assert sheet.value("A1") == expected
+
+
+def test_a_table_with_a_gap_can_be_padded(sheet):
+    sheet.enter_array(
+        "A1:C10", "=gridrel.Functions.REL_PAD(gridrel.Functions.REL_SERIES_STATS({3;1});10;3)"
+    )
+    rows = sheet.values("A1:C10")
+    assert rows[1][:2] == ["mean", 3]
+    assert rows[8:] == [["duration", "#N/A", "h"], ["", "", ""]]
+
+
+def test_a_row_of_a_table_can_be_looked_up_as_the_manual_says(sheet):
+    sheet.enter_array("C1:E9", "=gridrel.Functions.REL_SERIES_STATS({3;1})")
+    sheet.type("A1", '=INDEX(D1:D9;MATCH("mean";INDEX(C1:C9&"";0);0))')
+    assert sheet.value("A1") == 3
+
+
+def test_a_whole_column_keeps_its_shape(sheet):
+    sheet.put("C1:D2", [[-5, 0], [-7, None]])
+    sheet.type("A1", "=INDEX(REL_CLIPNORM_MEAN(C:C;0;D:D);2;1)")
+    assert sheet.value("A1") == -7
+
+
+def test_one_worker_serves_all_calls_and_is_replaced_if_it_dies(sheet):
+    sheet.type("A1", "=REL_LOLE(100;200)")
+    [first] = sheet.running(WORKER)
+    os.kill(first, signal.SIGKILL)
+    sheet.type("A2", "=REL_LOLE(100;300)")
+    assert sheet.value("A2") == 8760
+    [second] = sheet.running(WORKER)
+    assert second != first

@@ -1,0 +1,108 @@
+"""A real LibreOffice, with a profile and extensions of its own."""
+
+import contextlib
+import json
+import os
+import select
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import uuid
+import venv
+from pathlib import Path
+
+import pytest
+
+from gridrel_addin.hosts.libreoffice.installation import find_program
+from support.commands import gridrel
+
+_UNO_PYTHON = "/usr/bin/python3"
+_SECONDS = 120
+
+
+def require_office():
+    """Skip the test without LibreOffice, except in CI."""
+    has_uno = Path(_UNO_PYTHON).exists() and not subprocess.call([_UNO_PYTHON, "-c", "import uno"])
+    if not (has_uno and find_program("soffice")):
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("needs the Debian packages libreoffice-calc and python3-uno")
+
+
+class User:
+    """Somebody with an activated virtual environment and an office profile, all in `folder`."""
+
+    def __init__(self, folder):
+        self.prefix = folder / "Иван Петров" / "my env"
+        venv.create(self.prefix, symlinks=True)
+        packages = next(self.prefix.glob("lib/*/site-packages"))
+        (packages / "borrowed.pth").write_text("\n".join(filter(None, sys.path)))
+        self.environment = os.environ | {
+            "PATH": f"{self.prefix / 'bin'}{os.pathsep}{os.environ['PATH']}",
+            "UserInstallation": (folder / "profile").as_uri(),
+            # Where root's extensions go.
+            "UNO_SHARED_PACKAGES_CACHE": (folder / "shared").as_uri(),
+        }
+
+    def gridrel(self, *arguments):
+        return gridrel(*arguments, python=self.prefix / "bin" / "python", env=self.environment)
+
+
+class Office:
+    """Its other methods are those of office_driver.Driver. Each has a time limit."""
+
+    def __init__(self, environment):
+        self._copies = tempfile.TemporaryDirectory()
+        pipe = f"gridrel{uuid.uuid4().hex}"
+        self.process = subprocess.Popen(
+            [
+                find_program("soffice"),
+                "--headless",
+                "--norestore",
+                f"--accept=pipe,name={pipe};urp",
+            ],
+            env=environment,
+            start_new_session=True,
+        )
+        driver = [_UNO_PYTHON, Path(__file__).with_name("office_driver.py"), pipe]
+        self._driver = subprocess.Popen(driver, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self._driver.kill()
+        self._driver.communicate()
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+        self._copies.cleanup()
+
+    def __getattr__(self, method):
+        def ask(*arguments):
+            self._driver.stdin.write(json.dumps([method, arguments], default=str).encode() + b"\n")
+            self._driver.stdin.flush()
+            if not select.select([self._driver.stdout], [], [], _SECONDS)[0]:
+                self.__exit__()
+                pytest.fail(f"LibreOffice hung in {method}")
+            reply = json.loads(self._driver.stdout.readline())
+            assert "error" not in reply, reply["error"]
+            return reply["value"]
+
+        return ask
+
+    def open_copy(self, path, *options):
+        """An open file is locked, against other tests' offices too."""
+        copy = Path(self._copies.name, f"{uuid.uuid4().hex}{path.suffix}")
+        self.open(shutil.copy(path, copy), *options)
+
+    def running(self, text):
+        """The ids of this office's processes whose command line holds `text`."""
+        found = []
+        for entry in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                is_ours = os.getsid(int(entry.name)) == self.process.pid
+                if is_ours and text.encode() in (entry / "cmdline").read_bytes():
+                    found.append(int(entry.name))
+        return found

@@ -1,0 +1,137 @@
+"""Drives a running LibreOffice through UNO, in the Python that has the `uno` module.
+
+Each line of input is the JSON of [method of Driver, arguments], and is answered by a line.
+"""
+
+import json
+import sys
+import time
+import traceback
+
+import uno
+from com.sun.star.beans import PropertyValue
+from com.sun.star.connection import NoConnectException
+from com.sun.star.sheet.FormulaResult import ERROR
+
+_ERRORS = {503: "#NUM!", 519: "#VALUE!", 524: "#REF!", 525: "#NAME?", 532: "#DIV/0!", 32767: "#N/A"}
+
+
+def _properties(**values):
+    return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+def _connect(pipe):
+    local = uno.getComponentContext()
+    resolver = local.ServiceManager.createInstance("com.sun.star.bridge.UnoUrlResolver")
+    for _ in range(1200):
+        try:
+            return resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
+        except NoConnectException:
+            time.sleep(0.1)
+    raise TimeoutError("the office did not start")
+
+
+class Driver:
+    """A reference is a defined name, `Sheet!A1:B2`, or `A1:B2` on the first sheet."""
+
+    def __init__(self, pipe):
+        self._create = _connect(pipe).ServiceManager.createInstance
+        self._desktop = self._create("com.sun.star.frame.Desktop")
+        self._document = None
+
+    def open(self, path=None, read_only=False):
+        if self._document:
+            self._document.close(True)
+        url = uno.systemPathToFileUrl(path) if path else "private:factory/scalc"
+        options = _properties(ReadOnly=read_only, MacroExecutionMode=4)
+        self._document = self._desktop.loadComponentFromURL(url, "_blank", 0, options)
+        self.settle()
+
+    def save(self, path):
+        kind = "Calc MS Excel 2007 XML" if path.endswith(".xlsx") else "calc8"
+        self._document.storeToURL(uno.systemPathToFileUrl(path), _properties(FilterName=kind))
+
+    def put(self, reference, rows):
+        self._cells(reference).setDataArray([["" if c is None else c for c in row] for row in rows])
+        self.settle()
+
+    def type(self, reference, text):
+        """Enter text as the keyboard does."""
+        self._document.CurrentController.select(self._cells(reference))
+        self.command("EnterString", {"StringName": text})
+
+    def command(self, name, arguments=None):
+        frame = self._document.CurrentController.Frame
+        dispatcher = self._create("com.sun.star.frame.DispatchHelper")
+        dispatcher.executeDispatch(frame, f".uno:{name}", "", 0, _properties(**(arguments or {})))
+        self.settle()
+
+    def enter_array(self, reference, formula):
+        self._cells(reference).setArrayFormula(formula)
+        self.settle()
+
+    def define(self, name, content):
+        self._document.NamedRanges.addNewByName(name, content, self._cells("A1").CellAddress, 0)
+
+    def settle(self):
+        """Wait until the office has done what it put off."""
+        self._create("com.sun.star.awt.Toolkit").processEventsToIdle()
+
+    def values(self, reference):
+        cells = self._cells(reference)
+        rows = [list(row) for row in cells.getDataArray()]
+        origin = cells.RangeAddress
+        for cell in cells.queryFormulaCells(ERROR).Cells:
+            row, column = cell.CellAddress.Row, cell.CellAddress.Column
+            error = _ERRORS.get(cell.getError(), f"Err:{cell.getError()}")
+            rows[row - origin.StartRow][column - origin.StartColumn] = error
+        return rows
+
+    def value(self, reference):
+        return self.values(reference)[0][0]
+
+    def formula(self, reference):
+        return self._cells(reference).getCellByPosition(0, 0).FormulaLocal
+
+    def is_modified(self):
+        return self._document.isModified()
+
+    def wizard(self, name):
+        """What the function wizard shows."""
+        entry = self._create("com.sun.star.sheet.FunctionDescriptions").getByName(name)
+        entry = {each.Name: each.Value for each in entry}
+        return entry["Description"], [[each.Name, each.Description] for each in entry["Arguments"]]
+
+    def run_vba(self, modules, function):
+        """Call a function of the first of these modules, in the office's VBA mode."""
+        libraries = self._document.BasicLibraries
+        libraries.VBACompatibilityMode = True
+        library = libraries.createLibrary("Tried")
+        for name, source in modules.items():
+            library.insertByName(name, f"Option VBASupport 1\n{source}")
+        place = f"Tried.{next(iter(modules))}.{function}?language=Basic&location=document"
+        script = self._document.ScriptProvider.getScript(f"vnd.sun.star.script:{place}")
+        return script.invoke((), (), ())[0]
+
+    def quit(self):
+        if self._document:
+            self._document.close(True)
+        self._desktop.terminate()
+
+    def _cells(self, reference):
+        if self._document.NamedRanges.hasByName(reference):
+            return self._document.NamedRanges.getByName(reference).ReferredCells
+        sheet, _, cells = reference.rpartition("!")
+        sheets = self._document.Sheets
+        return (sheets.getByName(sheet) if sheet else sheets[0]).getCellRangeByName(cells)
+
+
+if __name__ == "__main__":
+    driver = Driver(sys.argv[1])
+    for line in sys.stdin:
+        method, arguments = json.loads(line)
+        try:
+            reply = {"value": getattr(driver, method)(*arguments)}
+        except Exception:
+            reply = {"error": traceback.format_exc()}
+        print(json.dumps(reply), flush=True)
