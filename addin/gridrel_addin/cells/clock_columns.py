@@ -55,7 +55,7 @@ def step_lengths(table: Table) -> tuple[float | None, Floats | None]:
             return check_chronology(table), None
         columns = [_dates(table, within)]
     elif within == "index" and "date" not in table:
-        columns = [table.cells("index")]
+        columns = [list(table.cells("index"))]
     else:
         return check_chronology(table), None
     with table.locating(within or "day"):

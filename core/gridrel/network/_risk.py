@@ -33,7 +33,7 @@ class AreaRisk(_MaybeOnGrid):
 
     `lolp` and `deficit_mean` (MW) are means over the period, `lolh` and `eens` (MWh) its totals.
     `lolp_isolated` is the same probability with no ties. Only sampled figures have a standard
-    error above 0.
+    error.
     """
 
     area: tuple[str, ...]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -56,8 +57,13 @@ def hand_over(star: Star, outcomes: Outcomes) -> HandOver:
     mean = outcomes.average(outcomes.injection)
     about = outcomes.injection - mean[:, None]
     weighted = (about * outcomes.weight[..., None]).swapaxes(1, 2)
-    free = free_limits(outcomes.injection, star.inward[:, None], star.outward[:, None])
-    return HandOver(mean, weighted @ about, weighted @ outcomes.score, *map(outcomes.average, free))
+    if mean.shape[1] == 2:
+        free = free_limits(outcomes.injection, star.inward[:, None], star.outward[:, None])
+        sending, receiving = map(outcomes.average, free)
+    else:
+        # Among more neighbours the equivalent ties are defined at the mean injections.
+        sending, receiving = free_limits(mean, star.inward, star.outward)
+    return HandOver(mean, weighted @ about, weighted @ outcomes.score, sending, receiving)
 
 
 def outcomes_of(star: Star, rule: str, points: int, cuts: int = 0) -> Outcomes:
@@ -150,9 +156,14 @@ def _by_levelling(star: Star, points: int) -> Outcomes:
 
 @lru_cache(maxsize=4)
 def _even_normals(points: int, size: int) -> Floats:
-    """Sobol's points, which are the same in every call, as normals of unit covariance."""
-    from scipy.stats import qmc
+    """Richtmyer's evenly spread points, as normals of mean 0 and unit covariance.
 
-    normals = special.ndtri(qmc.Sobol(size, scramble=False).random(points) + 0.5 / points)
+    Sobol's would do as well, but scipy.stats takes a second to import.
+    """
+    primes = (n for n in count(2) if all(n % each for each in range(2, n)))
+    half = points // 2
+    strides = np.append(0.5 / half, np.sqrt(list(islice(primes, size - 1))))
+    normals = special.ndtri(np.outer(np.arange(half) + 0.5, strides) % 1)
+    normals = np.vstack([normals, -normals])
     scales, axes = np.linalg.eigh(normals.T @ normals / points)
     return normals @ (axes / np.sqrt(scales)) @ axes.T
