@@ -54,7 +54,7 @@ _SUSPENSION_HINT = re.compile(r"\b(?:cens|susp|survivor|ценз|приоста�
 _STATUS_HINT = re.compile(rf"{_SUSPENSION_HINT.pattern}|censor|surviv|status|\bfailed\b|статус")
 _CAUSE_HINT = re.compile(r"fail|fault|mode|cause|отказ|причин")
 _OTHER_HINTS = {
-    "entry": re.compile(r"\bentry\b|\btrunc|^start$|наблюден"),
+    "entry": re.compile(r"\bentry\b|\btrunc|^start( time)?$|наблюден"),
     "count": re.compile(r"\bcount\b|^(number|num|units|weights?|число)$|^(number|no) of|\bкол"),
 }
 _OTHER_UNITS = {
@@ -79,6 +79,8 @@ def read_life_data(value: object, argument: str) -> dict[str, Any]:
         columns["entry"] = table.numbers("entry", blank=0.0)
     if table.has_header:
         _check_unread_columns(rows, table, has_status=failed is not None)
+        if failed is None:
+            _check_no_survivors(rows, table)
     with table.locating():
         LifeData(**columns)
     return columns
@@ -92,6 +94,25 @@ def _as_column(rows: Rows) -> Rows:
     filled = [cell for cell in row if not is_blank(cell)]
     is_record = len(filled) in (2, 3) and as_text(filled[1]) in ("0", "1", "TRUE", "FALSE")
     return rows if is_record else [[cell] for cell in filled]
+
+
+def _check_no_survivors(rows: Rows, table: Table) -> None:
+    """In a list of failure times, a unit with no time may be one that has not failed."""
+    position = table.headings["time"].position
+    first, last = table.row_numbers[0], table.row_numbers[-1]
+    # Units listed just above or below those that have a time belong to the table too.
+    while last < len(rows) and not all(map(is_blank, rows[last])):
+        last += 1
+    while first > 1 and _has_no_time(rows[first - 2], position):
+        first -= 1
+    for number in range(first, last + 1):
+        if _has_no_time(rows[number - 1], position):
+            problem = 'is blank; if the unit is still running, enter its age and a column "failed"'
+            raise UnreadableError(table.argument, problem, number, table.headings["time"].text)
+
+
+def _has_no_time(row: Sequence[Cell], position: int) -> bool:
+    return (position >= len(row) or is_blank(row[position])) and not all(map(is_blank, row))
 
 
 def _check_one_unit(table: Table) -> None:

@@ -11,6 +11,7 @@ from gridrel._checks import fraction, require
 from gridrel._numbers import Floats
 from gridrel.equipment import MarkovModel
 from gridrel.equipment._components import checked_components
+from gridrel.equipment._markov import state_key
 from gridrel_addin.cells.headers import Column, Layout
 from gridrel_addin.cells.measures import PER_YEAR, TEXT
 from gridrel_addin.cells.series import PROBABILITY
@@ -77,12 +78,12 @@ def read_names(value: object, argument: str) -> list[str]:
 
 def split_names(written: Sequence[str], states: Sequence[str]) -> list[str]:
     """Part "A; B" or "A, B" into names, unless the whole is the name of a state."""
-    known = {state.casefold() for state in states}
+    known = set(map(state_key, states))
     for separator in ";,":
         written = [
             part.strip()
             for name in written
-            for part in ([name] if name.casefold() in known else name.split(separator))
+            for part in ([name] if state_key(name) in known else name.split(separator))
         ]
     return [name for name in written if name]
 

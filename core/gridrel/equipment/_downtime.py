@@ -44,7 +44,7 @@ def weibull_downtime(
     with np.errstate(all="ignore"):
         wear = _Wear(shape, scale, age, horizon)
         if steps is not None:
-            return _published_sum(wear.failed, steps)
+            return _held(_published_sum(wear.failed, steps), "shape")
         # Only the stretch between "hardly begun" and "certain" is integrated, however steep.
         end = min(wear.share_at(math.log(_NEGLIGIBLE)), 1.0)
         if end < 1e-17:
@@ -106,7 +106,7 @@ def normal_downtime(
     with np.errstate(all="ignore"):
         now, width = np.divide(age - mean, sd), np.divide(horizon, sd)
         if steps is not None:
-            return _published_sum(lambda share: _normal_failed(now, share * width), steps)
+            return _held(_published_sum(lambda at: _normal_failed(now, at * width), steps), "sd")
         failed = _normal_failed(now, width)
         if failed == 0:
             return 0.0
@@ -138,7 +138,7 @@ def _published_sum(failed_by: Callable[[Floats], Floats], steps: int) -> float:
     check_size(count, MAX_DOWNTIME_STEPS, "steps", "steps", "leave it blank for the integral")
     # Gathered by parts, the sum is the trapezoid rule, which has no differences.
     failed = failed_by(np.arange(1, count + 1) / count)
-    return _held(float((failed.sum() - failed[-1] / 2) / count), "steps")
+    return float((failed.sum() - failed[-1] / 2) / count)
 
 
 def _held(downtime: float, argument: str) -> float:

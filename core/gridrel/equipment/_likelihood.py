@@ -83,7 +83,7 @@ class Likelihood:
         width = math.exp(spread)
         location = falling_root(lambda at: self._slopes(at, spread), guess, width, 1e-8 * width)
         curvature = self._slopes(location, spread)[1]
-        variance = -1 / curvature if curvature else math.inf
+        variance = -1 / curvature if curvature < 0 else math.inf
         return Maximum(location, spread, self(location, spread), variance)
 
     def maximum(self) -> Maximum:
@@ -116,7 +116,10 @@ class Likelihood:
         variance = -1 / (_SECOND @ heights)
         if not 0 < variance < 1e8:
             raise self._unbounded(is_wide=True)
-        best = self.at_spread(spread + float(variance * (_FIRST @ heights)), near[2].location)
+        correction = float(variance * (_FIRST @ heights))
+        if not abs(correction) < _STEP:
+            raise lost()
+        best = self.at_spread(spread + correction, near[2].location)
         drift = float(_FIRST @ [each.location for each in near])
         return best._replace(spread_variance=float(variance), drift=drift)
 

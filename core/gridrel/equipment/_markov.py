@@ -1,6 +1,8 @@
 """Markov models: the probability, frequency and duration of named states."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -19,6 +21,12 @@ _ARGUMENT = "transitions"
 # Each doubling of the time costs a product of two matrices.
 _MAX_JUMPS = 1e24
 _NAMES_SHOWN = 6
+_PUNCTUATION = re.compile(r"(?<!\d)[\s_.,]|[\s_.,](?!\d)|(?<=[^\W\d])-(?=[^\W\d])")
+
+
+def state_key(name: object) -> str:
+    """A state's name, whatever its letter case or the way its accents are stored."""
+    return unicodedata.normalize("NFKC", str(name)).casefold().replace("ё", "е")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +53,21 @@ class MarkovModel:
             rate=_checks.non_negative(rate, _ARGUMENT, "rate"),
         )
         names = [str(name) for pair in zip(source, target, strict=True) for name in pair]
+        keys = {name: state_key(name) for name in dict.fromkeys(names)}
         spelling: dict[str, str] = {}
-        for name in names:
-            spelling.setdefault(name.casefold(), name)
+        for name, key in keys.items():
+            spelling.setdefault(key, name)
         check_size(len(spelling), MAX_MARKOV_STATES, _ARGUMENT, "states", "merge like states")
         self.states = tuple(spelling.values())
         self._index = {key: index for index, key in enumerate(spelling)}
-        rows, columns = np.array([self._index[name.casefold()] for name in names]).reshape(-1, 2).T
+        rows, columns = np.array([self._index[keys[name]] for name in names]).reshape(-1, 2).T
         problem = "leads from a state to itself; leave the row out"
         _checks.require((rows != columns) | (rate == 0), _ARGUMENT, problem)
         problem = "{} is too large to hold; check it"
         _checks.require(np.less(rate, 1e300), _ARGUMENT, problem, rate, column="rate")
         self._rates = np.zeros((len(spelling), len(spelling)))
         np.add.at(self._rates, (rows, columns), rate)
+        self._check_spelling(set(rows.tolist()) ^ set(columns.tolist()))
 
     def solve(
         self,
@@ -87,6 +97,16 @@ class MarkovModel:
         return MarkovStates(
             states, probability, frequency, np.where(duration < math.inf, duration, math.nan)
         )
+
+    def _check_spelling(self, loose_ends: set[int]) -> None:
+        """A slip such as "Up." would add a state that is never entered or never left."""
+        seen: dict[str, int] = {}
+        for key, index in self._index.items():
+            other = seen.setdefault(_PUNCTUATION.sub("", key), index)
+            if other != index and loose_ends & {other, index}:
+                names = f'"{self.states[other]}" and "{self.states[index]}"'
+                problem = f"{names} may be one state; spell them alike, or less alike"
+                raise UnreadableError(_ARGUMENT, problem)
 
     def _steady(self) -> Floats:
         closed, *others = _chains.closed_classes(self._rates)
@@ -121,10 +141,10 @@ class MarkovModel:
         return members
 
     def _find(self, name: object, argument: str) -> int:
-        if str(name).casefold() not in self._index:
+        if state_key(name) not in self._index:
             problem = f'"{str(name)[:40]}" is not a state; use one of {_listed(self.states)}'
             raise UnreadableError(argument, problem)
-        return self._index[str(name).casefold()]
+        return self._index[state_key(name)]
 
 
 def _listed(names: Sequence[str]) -> str:

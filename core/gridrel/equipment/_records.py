@@ -40,18 +40,15 @@ class LifeData:
             entry=_checks.non_negative(entry, "data", "entry"),
         )
         check_size(len(columns[0]), MAX_LIFE_RECORDS, "data", "rows", "merge equal ones by count")
-        time, failed, count, entry = columns
-        useful = (columns[0] > entry) & (columns[2] > 0)
-        if useful.all():
-            # Copied, so that a fit is not changed by later changes to the caller's arrays.
-            columns[:2] = columns[0].copy(), columns[1].copy()
-        else:
-            _check_watch(*columns)
-            columns = [column[useful] for column in columns]
-        self.time: Floats = columns[0]
-        self.failed: Floats = columns[1]
-        self.count: Floats = columns[2]
-        self.entry: Floats | None = columns[3].copy() if columns[3].any() else None
+        times, flags, counts, entries = columns
+        useful = (times > entries) & (counts > 0)
+        if not useful.all():
+            _check_watch(times, flags, counts, entries)
+        # Indexing copies, so a later change to the caller's arrays does not reach a fit.
+        self.time: Floats = times[useful]
+        self.failed: Floats = flags[useful]
+        self.count: Floats = counts[useful]
+        self.entry: Floats | None = entries[useful] if entries.any(where=useful) else None
         if not len(self.time):
             raise NoAnswerError("data", "no unit has any time in service; enter some records")
         with np.errstate(over="ignore"):

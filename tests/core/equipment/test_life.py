@@ -93,6 +93,12 @@ def test_a_falling_hazard_after_late_entries_has_no_estimate(name):
         fit_life([100.1, 100.2, 100.5, 101, 900], [1, 1, 1, 1, 0], entry=100, distribution=name)
 
 
+def test_data_that_drown_the_likelihood_in_rounding_are_refused():
+    data = [9e307, 1e-308, 1, 2], [1, 1, 1, 0], [3, 3, 1, 1e10], [4.5e307, 5e-309, 0, 0]
+    with pytest.raises(NoAnswerError):
+        fit_life(*data, distribution="gamma")
+
+
 def test_no_failures_give_a_one_sided_bound():
     fit = fit_life([100, 200, 300, 400], 0, shape=2)
     assert fit.parameters == {
@@ -190,6 +196,14 @@ def test_a_complete_normal_sample_has_exact_bounds():
     assert fit.curve(fit.b10.upper).upper == approx(0.9)
     wald = fit_life(LIVES, distribution="normal", bounds="wald")
     assert wald.parameters["mean"].upper == approx(mean + Z * np.std(LIVES) / math.sqrt(size))
+
+
+@pytest.mark.parametrize("size", [2, 3, 40, 5000, 200_000])
+def test_exact_bounds_on_lives_and_on_reliability_agree(size):
+    fit = fit_life(stats.norm.ppf((np.arange(size) + 0.5) / size, 1e4, 1), distribution="normal")
+    lives = fit.life_at([0.001, 0.5, 0.9, 0.99999])
+    assert fit.curve(lives.lower).lower == approx(lives.reliability, rel=1e-3)
+    assert fit.curve(lives.upper).upper == approx(lives.reliability, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", PEERS)

@@ -108,6 +108,12 @@ def test_an_absorbing_state_and_a_mixed_start():
     assert later.probability[0] == approx(0.5 * np.exp(-2))
 
 
+def test_names_match_however_their_letters_are_stored():
+    rows = [("Réglé", "Ремонт идёт", 1), ("ремонт идет", "Re\u0301gle\u0301", 3)]
+    assert model(rows).solve().probability == approx([0.75, 0.25])
+    assert len(model([("A+", "A-", 1), ("A-", "1,12", 1), ("A-", "11,2", 1)]).states) == 4
+
+
 def test_no_unique_steady_state_names_the_states():
     forked = model([("new", "a", 1), ("new", "scrap", 3), ("a", "b", 1), ("b", "a", 1)])
     with pytest.raises(NoAnswerError, match=r"\(a, b\), \(scrap\)"):
@@ -118,6 +124,8 @@ def test_no_unique_steady_state_names_the_states():
 @pytest.mark.parametrize(
     ("rows", "options", "reason"),
     [
+        ([("Up", "down", 1), ("down", "Up.", 1)], {}, '"Up" and "Up." may be one state'),
+        ([("up", "one down", 1), ("one-down", "up", 1)], {}, "may be one state"),
         ([("a", "a", 1)], {}, "row 1: leads from a state to itself"),
         ([("a", "b", 1), ("b", "a", -1)], {}, "row 2.*negative"),
         ([("a", "b", 1)], {"failed": "c"}, '"c" is not a state; use one of a, b'),
