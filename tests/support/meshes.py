@@ -107,7 +107,7 @@ class SmallMesh:
 
 # Synthetic. The last area is short some million times more rarely than the first.
 LOPSIDED = SmallMesh(
-    [(50, 0.1, 3, [140, 95]), (40, 0.02, 4, [70, 90]), (60, 0.004, 4, [55, 40])],
+    [(50, 0.1, 3, [140, 95]), (40, 0.02, 4, [70, 90]), (60, 0.03, 4, [55, 40])],
     [(0, 1, 30, 20, 0.05), (1, 2, 40, 40, 0), (2, 0, 25, 35, 0.01)],
 )
 # Synthetic. A ring with a chord, whose system is short with a probability near 1e-7.

@@ -6,6 +6,7 @@ from gridrel_addin.cells.headers import Column, Layout, find_header
 from gridrel_addin.cells.measures import ENERGY, FRACTION, POWER
 from gridrel_addin.cells.table import read_table, used_rows
 from gridrel_addin.cells.units import AREA
+from gridrel_addin.cells.values import as_text
 
 _STORAGE = Layout(
     [
@@ -44,8 +45,10 @@ _STORAGE = Layout(
 
 
 def read_storage(value: object, argument: str) -> Storage | None:
-    """The stores; None for a header with no rows."""
+    """The stores; None for 0, "none" or a header with no rows."""
     rows = used_rows(value, argument)
+    if len(rows) == len(rows[0]) == 1 and as_text(rows[0][0]).casefold() in ("0", "none", "нет"):
+        return None
     header = find_header(rows, argument, _STORAGE)
     if header and {"power", "energy"} <= header.headings.keys() and header.first_row == len(rows):
         return None

@@ -36,6 +36,21 @@ def deficits(grid: Grid, policy: str, need: Floats, limit: Floats, load: Floats)
     return result * (result > grid.noise)
 
 
+def deficit_of(
+    grid: Grid, policy: str, row: int, need: Floats, limit: Floats, load: Floats
+) -> Floats:
+    """One row of `deficits`, for less work."""
+    if row == grid.areas or grid.areas == 1:
+        return grid.least_deficit(need, limit)
+    if policy == "shared":
+        return deficits(grid, policy, need, limit, load)[row]
+    area = np.full(need.shape[1], row)
+    if policy == "priority":
+        return _first_call(grid, area, need, limit)
+    deficit = grid.least_deficit(need, limit) - _deficit_without(grid, area, need, limit)
+    return deficit * (deficit > grid.noise)
+
+
 def seconds_a_case(grid: Grid, policy: str) -> Floats:
     """The nominal cost of `deficits` for each row that is short in a state."""
     settling = 1e-7 * (grid.areas + grid.arcs) * (grid.areas > 1)

@@ -34,6 +34,12 @@ def likely_regions(system: System) -> tuple[Integers, Any]:
     return origin, np.vstack(grown).T
 
 
+def steadied(values: Floats) -> Floats:
+    """Without their last digits, so that rounding cannot choose between equals on any machine."""
+    mantissa, exponent = np.frexp(values)
+    return np.ldexp(np.round(mantissa * 2**24), exponent - 24)
+
+
 def _grow(area: int, capacity: Floats, mean: Floats, variance: Floats) -> Any:
     areas = len(mean)
     kept = max(_SETS // areas, _LEAST_FOR_AN_AREA)
@@ -43,7 +49,7 @@ def _grow(area: int, capacity: Floats, mean: Floats, variance: Floats) -> Any:
     while True:
         imports, exports = ~sets @ capacity, sets @ capacity.T
         margin = (sets * (mean - imports)).sum(axis=1)[:, None] + mean + exports - imports
-        score = margin / np.sqrt((sets @ variance)[:, None] + variance)
+        score = steadied(margin / np.sqrt((sets @ variance)[:, None] + variance))
         parent, added = np.nonzero(~sets & (exports > 0))
         if not len(parent):
             break

@@ -22,8 +22,11 @@ from gridrel.network.simulation._tilting import Mixture, States
 SAMPLINGS = ("importance", "plain")
 
 _BLOCK = 4096
-# A row with fewer effective cases is worth sampling on for, up to this many times as long.
-_ENOUGH_CASES = 40
+_AIMING_BLOCK = MAX_SAMPLES  # a number that no block of samples has
+_ENOUGH_CASES = 100
+# A row with fewer effective cases is worth sampling on for: to this many samples, or to this
+# many times those that the total needs.
+_PATIENT_SAMPLES = 8 * _BLOCK
 _PATIENCE = 4
 # Aimed samples that have found nothing by now will not.
 _FRUITLESS = 16 * _BLOCK
@@ -69,7 +72,7 @@ class Question:
     """
 
     measure: Callable[[States, np.random.Generator], Floats]
-    aim: Callable[[], Mixture]
+    aim: Callable[[np.random.Generator], Mixture]
     possible: Any
     seconds_a_case: Floats  # nominal, in each row
 
@@ -84,7 +87,10 @@ def _sample(system: System, question: Question, plan: Plan, runner: Runner) -> T
     aiming = 0.0 if plan.is_plain else _seconds_to_aim(system)
     seconds_each = _seconds_to_draw(system)
     runner.report(0.0, aiming + seconds_each * min(_BLOCK, plan.max_samples))
-    mixture = Mixture.plain(system) if plan.is_plain else question.aim()
+    if plan.is_plain or not question.possible[-1]:
+        mixture = Mixture.plain(system)
+    else:
+        mixture = question.aim(random_numbers(plan.seed, _AIMING_BLOCK))
     seconds_each += len(mixture.share) * (2e-8 + 2e-8 * len(system.hours) / _BLOCK)
     work = partial(_block, mixture, question.measure, plan)
     tally = work(0)
@@ -107,7 +113,7 @@ def _sample(system: System, question: Question, plan: Plan, runner: Runner) -> T
 def _block(mixture: Mixture, measure: Callable[..., Floats], plan: Plan, block: int) -> Tally:
     rng = random_numbers(plan.seed, block)
     states = mixture.draw(rng, min(_BLOCK, plan.max_samples - block * _BLOCK))
-    return Tally.of(measure(states, rng) * states.weight)
+    return Tally.of(measure(states, rng) * states.weight, is_weighted=len(mixture.share) > 1)
 
 
 def _samples_wanted(tally: Tally, question: Question, plan: Plan) -> int:
@@ -119,10 +125,10 @@ def _samples_wanted(tally: Tally, question: Question, plan: Plan) -> int:
         wanted = plan.max_samples if plan.is_plain else _FRUITLESS
     else:
         shortfall = min(tally.error()[1, -1] / tally.mean[1, -1] / plan.relative_error, 1e9)
-        for_total = max(shortfall**2, _ENOUGH_CASES / cases[-1])
-        for_rows = _ENOUGH_CASES / max(cases[question.possible].min(), 1.0)
-        patience = 0 if plan.is_plain else _PATIENCE
-        wanted = math.ceil(tally.samples * max(for_total, min(for_rows, patience * for_total)))
+        for_total = tally.samples * max(shortfall**2, _ENOUGH_CASES / cases[-1])
+        for_rows = tally.samples * _ENOUGH_CASES / max(cases[question.possible].min(), 1.0)
+        patience = 0 if plan.is_plain else max(_PATIENT_SAMPLES, _PATIENCE * for_total)
+        wanted = math.ceil(max(for_total, min(for_rows, patience)))
     return max(min(wanted, plan.max_samples), tally.samples)
 
 

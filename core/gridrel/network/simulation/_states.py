@@ -25,6 +25,10 @@ from gridrel.network.simulation._system import System
 from gridrel.network.simulation._tally import UNSEEN_CASES, Tally, ratio
 from gridrel.network.simulation._tilting import States
 
+# A risk below this share of the system's takes outages in so many areas at once that the tilts
+# can miss its main cause, so no error is stated as smaller.
+_RESOLUTION = 1e-9
+
 
 def sampled_risk(
     network: Network, policy: str, maintenance: str | None, plan: Plan, runner: Runner
@@ -47,7 +51,10 @@ def sampled_risk(
     # An area is short no more often than it would be alone, unless it shares.
     unseen = possible * np.minimum(ceiling, 1.0 if policy == "shared" else isolated)
     depth = ratio(tally.mean[1], tally.mean[0], system.largest_loss())
-    error = tally.error(np.array([unseen, unseen * depth, unseen * days.max()]))
+    sizes = np.array([np.ones(len(depth)), depth, np.full(len(depth), days.max())])
+    error = tally.error(unseen * sizes)
+    unresolved = np.minimum(_RESOLUTION * tally.mean[0, -1], unseen)
+    error = np.hypot(error, unresolved * sizes)
     lolp, mean, lole_days = tally.mean.copy()
     if not days.any():
         lole_days[:] = np.nan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from gridrel.adequacy._maintenance import maintenance_periods
 from gridrel.adequacy._supply import installed_capacity
 from gridrel.distributions._series import Series
 from gridrel.network._model import Network
-from gridrel.network.simulation._grid import Grid
+from gridrel.network.simulation._grid import Grid, columns
 
 # No double holds the probability of a normal value further out than this.
 _FARTHEST_SD = 40.0
@@ -113,6 +113,12 @@ class System:
         grid = Grid(len(load), list(network._corridors), NOISE * _size_in_mw(network))
         stretched = [each._replace(scale=np.resize(each.scale, len(hours))) for each in spreads]
         return System(grid, hours, period, load, net, units, tuple(stretched), *_ties(network))
+
+    def at_steps(self, steps: Integers, hours: Floats) -> System:
+        """The system in these steps only, each lasting the given hours."""
+        period, load, net = columns(steps, self.period, self.load, self.net)
+        spreads = tuple(each._replace(scale=each.scale[steps]) for each in self.spreads)
+        return replace(self, hours=hours, period=period, load=load, net=net, spreads=spreads)
 
     @property
     def full_limit(self) -> Floats:

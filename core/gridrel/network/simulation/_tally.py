@@ -23,15 +23,17 @@ class Tally:
     products: Floats  # figures by figures by rows: sums of products about the means
     largest: Floats
     cases: Integers  # the samples above 0
+    is_weighted: bool
 
     @staticmethod
-    def of(values: Floats) -> Tally:
+    def of(values: Floats, is_weighted: bool = False) -> Tally:
         """From figures by rows by samples."""
         # Taken about a sample, so that a figure that never varies has no error at all.
         mean = values[..., 0] + (values - values[..., :1]).mean(axis=-1)
         about = values - mean[..., None]
         products = np.einsum("frn,grn->fgr", about, about)
-        return Tally(values.shape[-1], mean, products, values.max(-1), (values > 0).sum(-1))
+        cases = (values > 0).sum(axis=-1)
+        return Tally(values.shape[-1], mean, products, values.max(axis=-1), cases, is_weighted)
 
     def __add__(self, other: Tally) -> Tally:
         samples, gap = self.samples + other.samples, other.mean - self.mean
@@ -42,6 +44,7 @@ class Tally:
             self.products + other.products + between,
             np.maximum(self.largest, other.largest),
             self.cases + other.cases,
+            self.is_weighted,
         )
 
     @property
@@ -58,11 +61,13 @@ class Tally:
         """Standard errors. `unseen` is added to those of figures that rest on few samples.
 
         Samples of a rare event are skewed: a run that misses the large ones also understates
-        their spread. So the largest counts twice.
+        their spread. So the largest counts twice. Weights are more skewed still, so a weighted
+        figure's error rises to its whole size as its effective cases fall to a few.
         """
         square = np.einsum("ffr->fr", self.products) + (self.largest - self.mean) ** 2
         error = np.sqrt(square / (self.samples * max(self.samples - 1, 1)))
-        return np.hypot(error, unseen * self.is_few)
+        doubt = self.is_weighted * (_FEW / np.maximum(self.effective_cases, _FEW)) ** 2
+        return np.hypot(np.hypot(error, doubt * self.mean), unseen * self.is_few)
 
     def error_along(self, slopes: Floats) -> Floats:
         """The standard error, in each row, of a function of the means with these slopes."""

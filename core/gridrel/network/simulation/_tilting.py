@@ -7,7 +7,7 @@ circuits' outages. Tilts are rungs of a fixed ladder, so that what depends on on
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -26,6 +26,7 @@ class States(NamedTuple):
     limit: Floats
     load: Floats
     weight: Floats
+    tilted: Floats  # what the tilts act on: each need, then each row's circuits in service
 
 
 class Ladder:
@@ -109,9 +110,9 @@ class Mixture:
     cumulant: Floats  # log E[exp(the tilted sum)] over all states
 
     @staticmethod
-    def of(
-        system: System, ladder: Ladder, share: Floats, rung: Integers, arc_rung: Integers
-    ) -> Mixture:
+    def of(system: System, ladder: Ladder, share: Floats, rungs: Integers) -> Mixture:
+        """`rungs` has a row for each area, then for each arc."""
+        rung, arc_rung = np.split(rungs, [system.grid.areas])
         tilt = ladder.tilt[rung]
         circuits = TiltedCircuits.of(system, ladder.tilt[arc_rung])
         by_period = ladder.joint_cumulant(rung)
@@ -123,8 +124,8 @@ class Mixture:
 
     @staticmethod
     def plain(system: System) -> Mixture:
-        none = [np.zeros((rows, 1), dtype=np.int64) for rows in (len(system.net), system.grid.arcs)]
-        return Mixture.of(system, Ladder(system, rungs=1), np.ones(1), *none)
+        none = np.zeros((system.grid.areas + system.grid.arcs, 1), dtype=np.int64)
+        return Mixture.of(system, Ladder(system, rungs=1), np.ones(1), none)
 
     def draw(self, rng: np.random.Generator, size: int) -> States:
         system = self.system
@@ -151,7 +152,17 @@ class Mixture:
             need[spread.area] += value * spread.scale[step]
             load[spread.area] += value * spread.scale[step] * spread.is_load
         up = rng.binomial(system.circuits.count[:, None], self.circuits.up.take(part, axis=1))
-        return States(step, need, system.limits(up), load, self._weight(tilted, up))
+        tilted, weight = np.vstack([tilted, up]), np.ones(size)
+        if self.tilt.any() or self.circuits.shift.any():
+            weight = np.exp(-normalised(self.log_ratios(tilted).T)[1])
+        return States(step, need, system.limits(up), load, weight, tilted)
+
+    def log_ratios(self, tilted: Floats) -> Floats:
+        """Tilts by states: the log of the chance of being drawn by that tilt over the true one."""
+        from scipy import sparse
+
+        slopes = sparse.csr_array(np.vstack([self.tilt, -self.circuits.shift]).T)
+        return slopes @ tilted + (np.log(self.share) - self.cumulant)[:, None]
 
     def _supply(self, rng: np.random.Generator, part: Integers, period: Integers) -> Floats:
         units = self.system.units
@@ -165,16 +176,6 @@ class Mixture:
                 derated = rng.binomial(running, self.derated[row][rung[area]])
                 supply[area] -= derated * units.derate[row]
         return supply
-
-    def _weight(self, need: Floats, circuits_up: Integers) -> Floats:
-        if len(self.share) == 1:
-            return np.ones(need.shape[1])
-        from scipy import sparse
-
-        slopes: Any = sparse.csr_array(np.vstack([self.tilt, -self.circuits.shift]).T)
-        exponent = slopes @ np.vstack([need, circuits_up])
-        exponent += (np.log(self.share) - self.cumulant)[:, None]
-        return np.exp(-normalised(exponent.T)[1])
 
 
 def _step_shares(system: System, tilt: Floats, period_cumulant: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,181 @@
+"""The speed of both simulations, the coverage of their errors, and the quick estimates' errors.
+
+pip install ".[peers]" && python tests/benchmarks/simulation.py [speed] [coverage] [estimates]
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+sys.path.append(str(Path(__file__).parents[1]))
+
+import numpy as np
+import pandas as pd
+from measuring import duration, peak_megabytes, print_header, print_row
+
+from gridrel import Fleet, GridrelError
+from gridrel.network import AreaLoads, Network, Storage, Ties, area_risk, simulate, tie_flow
+from gridrel.network.simulation._policies import POLICIES
+from gridrel_workbooks.datasets import rts79, rts96
+from support.meshes import LOPSIDED, RELIABLE
+
+
+def frame(rows):
+    return pd.DataFrame(rows[1:], columns=rows[0])
+
+
+FLEET, LOAD = Fleet.from_frame(frame(rts79.UNITS)), rts79.hourly_load()
+RTS79 = Network(FLEET, {"A": LOAD})
+RTS96 = Network(frame(rts96.UNITS), frame(rts96.hourly_loads()), frame(rts96.TIES))
+TRIANGLE = Network(
+    0, AreaLoads.independent([*"ABC"], [40, 20, -50], [30, 40, 40]), Ties([*"ABC"], [*"BCA"], 50)
+)
+
+
+def lattice(rows, columns):
+    """Synthetic: RTS-79 areas with 5% to 15% more load, and 200 MW ties with 1% outage."""
+    place = np.arange(rows * columns).reshape(rows, columns)
+    start = [*place[:, :-1].ravel().tolist(), *place[:-1].ravel().tolist()]
+    end = [*place[:, 1:].ravel().tolist(), *place[1:].ravel().tolist()]
+    loads = dict(
+        enumerate(np.outer(np.random.default_rng(0).uniform(1.05, 1.15, place.size), LOAD))
+    )
+    return Network(dict.fromkeys(loads, FLEET), loads, Ties(start, end, 200, outage_rate=0.01))
+
+
+def random_tree(seed):
+    """Synthetic and awkward: a few large, reliable units, and reserves from 0 to 230%."""
+    random = np.random.default_rng(seed)
+    areas = int(random.choice([2, 3, 4, 5, 7, 10]))
+    units, loads = {}, {}
+    for area in range(areas):
+        kinds = random.integers(1, 4)
+        size = random.choice([10, 20, 50, 100], kinds)
+        rate = random.choice([0.002, 0.01, 0.05, 0.1], kinds)
+        units[area] = Fleet(size, rate, random.integers(1, 7, kinds))
+        peak = units[area].installed * random.uniform(0.3, 1)
+        loads[area] = np.round(peak * (1 - 0.3 * random.random(24)))
+    parents = [random.integers(area) for area in range(1, areas)]
+    limits = random.choice([10, 30, 60, 200], (2, areas - 1))
+    rates = random.choice([0, 0, 0.001, 0.02], areas - 1)
+    return Network(units, loads, Ties(range(1, areas), parents, *limits, 1, rates))
+
+
+def cpu(job, repeats=3):
+    """The median seconds of processor time, with a new seed each time, and the last answer."""
+    seconds = []
+    for seed in range(100, 100 + repeats):
+        start = time.process_time()
+        answer = job(seed)
+        seconds.append(time.process_time() - start)
+    return float(np.median(seconds)), answer
+
+
+def speed():
+    import gen_adequacy
+
+    def traces(seed):
+        random, peer = np.random.default_rng(seed), gen_adequacy.ieee_rts()
+        return np.mean([(peer.generation_trace(rng=random) < LOAD).sum() for _ in range(1000)])
+
+    print_header("Job", "Time", "Result")
+    ours, years = cpu(lambda seed: simulate(RTS79, seed=seed), 5)
+    theirs, lolh = cpu(traces, 5)
+    print_row("RTS-79, 1,000 years", duration(ours), f"lolh {years.lolh[0]:.2f}")
+    print_row("gen-adequacy's traces", duration(theirs), f"lolh {lolh:.2f}; {theirs / ours:.1f}×")
+    stores = Storage(200, 800, rts96.AREAS, 0.85)
+    seconds, _ = cpu(lambda seed: simulate(RTS96, stores, seed=seed))
+    print_row("RTS-96 with three stores, 1,000 years", duration(seconds), "")
+    peaks = [peak_megabytes(lambda n: simulate(RTS79, years=n), n) for n in (2000, 50_000)]
+    print_row("RTS-79, 2,000 and 50,000 years", "", f"{peaks[0]:.0f} and {peaks[1]:.0f} MB")
+
+    aimed, risk = cpu(lambda seed: area_risk(RTS96, seed=seed), 5)
+    print_row("RTS-96, importance", duration(aimed), energy(risk))
+    # Plain sampling would take many minutes, so it runs a part and its error falls as 1/√samples.
+    part, plain = cpu(lambda seed: area_risk(RTS96, seed=seed, sampling="plain"), 1)
+    whole = part * (plain.eens_se[-1] / risk.eens[-1] / 0.02) ** 2
+    print_row("RTS-96, 10 million plain samples", duration(part), energy(plain))
+    print_row("The same, projected to 2%", duration(whole), f"{whole / aimed:,.0f}×")
+    large = lattice(5, 10)
+    for policy in POLICIES:
+        seconds, risk = cpu(lambda seed, policy=policy: area_risk(large, policy, seed=seed), 1)
+        print_row(f"50 areas, {policy}", duration(seconds), energy(risk))
+    print_row("50 areas, flows", duration(cpu(lambda seed: tie_flow(large, seed=seed), 1)[0]), "")
+
+
+def energy(risk):
+    return f"eens {risk.eens[-1]:,.1f} ± {risk.eens_se[-1] / risk.eens[-1]:.1%}"
+
+
+def scores(network, policy, expected, seeds):
+    """Misses in standard errors, of every probability and energy that is above 0."""
+    runs = [area_risk(network, policy, "simulation", seed=seed) for seed in range(seeds)]
+    found = np.array([[run.lolp, run.eens] for run in runs])
+    error = np.array([[run.lolp_se, run.eens_se] for run in runs])
+    return ((found - expected)[:, expected > 0] / error[:, expected > 0]).ravel()
+
+
+def exact(network, policy):
+    risk = area_risk(network, policy, "exact", **{"max_samples": 2} if policy == "shared" else {})
+    # Under `shared` an area's energy is sampled there too, so it is no reference.
+    return np.array([risk.lolp, np.where(risk.eens_se > 0, 0, risk.eens)])
+
+
+def coverage():
+    def report(name, parts):
+        miss = abs(np.concatenate(parts))
+        within = (f"{(miss < limit).mean():.1%}" for limit in (1.96, 3))
+        print_row(name, f"{len(miss):,}", *within, f"{miss.max():.1f}")
+
+    print_header("Against", "Figures", "Within 1.96 se", "Within 3 se", "Worst miss, se")
+    pair = Network({"A": FLEET, "B": FLEET}, {"A": LOAD, "B": LOAD}, Ties(["A"], ["B"], 600))
+    report("Two RTS-79 areas, exact", [scores(pair, p, exact(pair, p), 40) for p in POLICIES])
+    for name, mesh in [("Lopsided triangle", LOPSIDED), ("Reliable ring with a chord", RELIABLE)]:
+        network = mesh.network()
+        scale = np.array([[1], [network.loads._hours.sum()]])
+        parts = [scores(network, p, mesh.risk(p) * scale, 40) for p in POLICIES]
+        report(f"{name}, enumerated", parts)
+    trees = [random_tree(seed) for seed in range(100, 140)]
+    report(
+        "40 random trees, exact", [scores(t, p, exact(t, p), 1) for t in trees for p in POLICIES]
+    )
+    runs = [simulate(RTS79, years=300, seed=seed) for seed in range(150)]
+    parts = [(run.lolh - 9.394175) / run.lolh_se for run in runs]
+    parts += [(run.eens - 1176.298) / run.eens_se for run in runs]
+    report("300 years of RTS-79, exact", [part[:1] for part in parts])
+
+
+def estimates():
+    methods = [("pooled", {})]
+    methods += [("elimination", {"rule": rule}) for rule in ("capacity", "demand", "levelling")]
+    methods += [("elimination", {"rule": "matched"})]
+    methods += [("chords", {"chord_rule": rule}) for rule in ("level", "load", "help")]
+    print_header("Network", "Method", "lolp", "eens")
+    for name, network, error in [
+        ("Triangle", TRIANGLE, 0.002),
+        ("RTS-96", RTS96, 0.003),
+        ("3 × 4 lattice", lattice(3, 4), 0.004),
+    ]:
+        truth = area_risk(network, relative_error=error)
+        noise = (truth.lolp_se / truth.lolp).max(), (truth.eens_se / truth.eens).max()
+        print_row(name, "simulation's largest error", *(f"±{each:.1%}" for each in noise))
+        for method, options in methods:
+            label = ", ".join([method, *options.values()])
+            try:
+                risk = area_risk(network, method=method, **options)
+            except GridrelError as refusal:
+                print_row(name, label, "refused", str(refusal))
+                continue
+            misses = [(getattr(risk, k) / getattr(truth, k) - 1)[:-1] for k in ("lolp", "eens")]
+            print_row(name, label, *(f"{m.min():+.1%} to {m.max():+.1%}" for m in misses))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, coverage, estimates)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    for wanted in sys.argv[1:] or parts:
+        print()
+        parts[wanted]()
