@@ -52,8 +52,8 @@ def test_storage_under_its_usual_headers(storage):
 
 
 def test_a_storage_table_with_no_rows_is_no_storage():
-    result = call("REL_SIMULATE", 100, LOADS, None, [["power", "energy"], [None, None]])
-    assert columns(result)["eens"] == [50, 50]
+    for storage in ([["power", "energy"], [None, None]], "none", 0):
+        assert columns(call("REL_SIMULATE", 100, LOADS, None, storage))["eens"] == [50, 50]
 
 
 @pytest.mark.parametrize(
@@ -116,3 +116,39 @@ def test_odd_input_gives_sound_figures_or_a_reason(units, loads, ties, storage, 
     else:
         found = columns(result)
         assert all(each >= 0 for name in ("lolh", "eens", "eens_se") for each in found[name])
+
+
+RING = [
+    ["from", "to", "capacity", "outage_rate"],
+    *([*ends, 4, 0.1] for ends in ("AB", "BC", "CA")),
+]
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    rows_like(
+        ["area", "capacity", "outage_rate", "count", "derate", "derate_probability"],
+        ["A", 10, 0.1, 1, 3, 0.1],
+        ["B", 5, 0.1, 3, 0, 0],
+        ["C", 10, 0, 1, 0, 0],
+    ),
+    rows_like(["area", "load", "sd"], ["A", 8, 0], ["B", 9, 1], ["C", 3, 0]),
+    rows_like(*RING),
+    st.sampled_from(["neighbours_first", "priority", "shared", None]),
+)
+def test_odd_meshes_give_sound_figures_or_a_reason(units, loads, ties, policy):
+    call_of = ["REL_AREAS", policy, "simulation"] if policy else ["REL_TIE_FLOW"]
+    result, reason = evaluate(call_of[0], units, loads, ties, *call_of[1:], "max_samples=500")
+    if reason:
+        assert "a fault in gridrel" not in reason
+    else:
+        found = columns(result)
+        names = ["lolp", "eens", "lolp_se", "eens_se"] if policy else ["probability", "mean", "sd"]
+        assert all(each >= 0 for name in names for each in found[name])
+
+
+def test_a_cell_refuses_to_sample_for_minutes():
+    loads = [["area", "load", "sd"], *([area, -5, 4] for area in "ABC")]
+    options = "relative_error=0.00001; max_samples=1e11"
+    reason = refusal(CellError.NUM, "REL_AREAS", 0, loads, RING, "Priority", None, options)
+    assert 'REL_AREAS 0 loads.csv ties.csv priority - "relative_error=1e-05; max_sam' in reason

@@ -6,7 +6,6 @@ from gridrel_workbooks.kit import Book, Line, add_chart
 from gridrel_workbooks.kit.charts import CHART_ROWS
 from gridrel_workbooks.kit.fields import (
     ANY_NUMBER,
-    ANY_TEXT,
     COUNT,
     FRACTION,
     GENERAL,
@@ -18,14 +17,13 @@ from gridrel_workbooks.kit.fields import (
     one_of,
 )
 from gridrel_workbooks.kit.sheet import Block, Sheet
+from gridrel_workbooks.templates._area_tables import COLUMNS, padded, risk_table
 
 _AREA_ROOM = 8
 _FLOW_ROOM = 24
 _HOUR_ROOM = 8784
 _DURATIONS = (0, 1, 2, 4, 8)
-_COLUMNS = {
-    "from": ("From", ANY_TEXT),
-    "to": ("To", ANY_TEXT),
+_STORE_COLUMNS = {
     "power": ("Power, MW", NON_NEGATIVE),
     "energy": ("Energy, MWh", NON_NEGATIVE),
     "efficiency": ("Efficiency", FRACTION),
@@ -68,9 +66,7 @@ def _rts96(book: Book) -> None:
         "Probability (lolp), hours (lolh), days, mean MW and MWh a year (eens) of deficit. "
         "lolp_isolated is with no ties, and _se marks a standard error."
     )
-    formats = [TEXT, PROBABILITY, *[decimals(4)] * 3, decimals(2), PROBABILITY, PROBABILITY]
-    formats += [decimals(2), TEXT, decimals(4)]
-    _padded(sheet, f"REL_AREAS({arguments})", _AREA_ROOM + 1, formats, "rts96_risk")
+    risk_table(sheet, arguments, _AREA_ROOM, "rts96_risk")
 
     sheet.heading("The same system, year by year")
     sheet.paragraph(f"{_YEARS_KEY} Few of the 1,000 years have a deficit, so the errors are wide.")
@@ -78,6 +74,7 @@ def _rts96(book: Book) -> None:
     _padded(sheet, years, _AREA_ROOM + 1, _YEARS_FORMATS, "rts96_years")
 
     sheet.heading("Emergency flow on the ties, MW")
+    sheet.paragraph("A 0 with a standard error above 0 was not seen, but is not ruled out.")
     figures = [PROBABILITY, decimals(4), decimals(2), decimals(1), PROBABILITY]
     formats = [TEXT, TEXT, *figures, *figures]
     _padded(sheet, f"REL_TIE_FLOW({tables},{options})", _FLOW_ROOM, formats, "rts96_flow")
@@ -97,7 +94,7 @@ def _rts96_tables(book: Book) -> None:
     sheet.row = top = sheet.row + 1
     sheet.input_table("rts96_units", rts96.UNITS, room=1000)
     sheet.row = top
-    sheet.input_table("rts96_ties", rts96.TIES, room=200, column=7, columns=_COLUMNS)
+    sheet.input_table("rts96_ties", rts96.TIES, room=200, column=7, columns=COLUMNS)
 
 
 def _rts96_loads(book: Book) -> Block:
@@ -137,7 +134,9 @@ def _battery(book: Book, load: Block) -> None:
     sheet.check("REL_SIMULATE", _battery_arguments("battery"))
     sheet.row += 1
     header = ["power", "energy", "efficiency", "initial"]
-    stores = sheet.input_table("battery", [header, [200, 800, 0.85, 1]], room=4, columns=_COLUMNS)
+    stores = sheet.input_table(
+        "battery", [header, [200, 800, 0.85, 1]], room=4, columns=_STORE_COLUMNS
+    )
 
     sheet.heading("With the battery")
     sheet.paragraph(_YEARS_KEY)
@@ -163,18 +162,14 @@ def _by_duration(sheet: Sheet, stores: Block) -> None:
     sheet.heading("The first battery, with more or fewer hours of energy")
     top = sheet.row
     power, efficiency = stores.cell(1, 0), stores.cell(1, 2)
-    sheet.row = top + len(_DURATIONS) + 2
+    sheet.row = top + len(_DURATIONS) + 1
+    sheet.heading("The storage tables for those runs")
     rows = []
     for number, hours in enumerate(_DURATIONS):
+        energy = f"={power}*A{top + number + 2}"
         store = sheet.table(
             ["Power, MW", "Energy, MWh", "Efficiency"],
-            [
-                [
-                    f"={power}",
-                    f"={power}*A{top + number + 2}",
-                    f'=IF({efficiency}="",1,{efficiency})',
-                ]
-            ],
+            [[f"={power}", energy, f'=IF({efficiency}="",1,{efficiency})']],
             [WHOLE, WHOLE, GENERAL],
         )
         run = f"REL_SIMULATE({_battery_arguments(str(store))})"
@@ -191,7 +186,7 @@ def _by_duration(sheet: Sheet, stores: Block) -> None:
         [Line("Energy not served", curve.column(0), curve.column(1))],
         y_axis={"min": 0},
     )
-    sheet.row = top + CHART_ROWS
+    sheet.row = top + max(CHART_ROWS, 3 * len(_DURATIONS) + 3)
 
 
 def _battery_arguments(storage: str) -> str:
@@ -200,4 +195,4 @@ def _battery_arguments(storage: str) -> str:
 
 
 def _padded(sheet: Sheet, call: str, rows: int, formats: list[str], name: str) -> None:
-    sheet.result_table(f"=REL_PAD({call},{rows + 1},{len(formats)})", rows, formats, name=name)
+    sheet.result_table(padded(call, rows, len(formats)), rows, formats, name=name)

@@ -16,6 +16,7 @@ from gridrel_workbooks.kit.fields import (
     one_of,
 )
 from gridrel_workbooks.templates._area_examples import POLICIES, add_chain, add_triangle
+from gridrel_workbooks.templates._area_simulations import add_simulation_sheets
 from gridrel_workbooks.templates._area_tables import COLUMNS, padded, risk_table
 
 _STUDY = "units,loads,ties,policy,method,options"
@@ -32,6 +33,7 @@ def fill(book: Book) -> None:
     _tie_size(book)
     add_chain(book)
     add_triangle(book)
+    add_simulation_sheets(book)
 
 
 def _start(book: Book) -> None:

@@ -114,7 +114,10 @@ def test_a_tree_of_fifty_areas():
     rng = np.random.default_rng(0)
     loads = dict(enumerate(rng.integers(6, 8, 50) * 10))
     ties = Ties(range(1, 50), [rng.integers(at) for at in range(1, 50)], 10, outage_rate=0.01)
-    assert_like_exact(Network(dict.fromkeys(loads, Fleet(10, 0.02, 8)), loads, ties), within=0.25)
+    network = Network(dict.fromkeys(loads, Fleet(10, 0.02, 8)), loads, ties)
+    exact, sampled = area_risk(network), area_risk(network, method="simulation", max_samples=16_000)
+    assert (abs(sampled.eens - exact.eens) < 4 * sampled.eens_se).all()
+    assert np.median(sampled.eens_se / exact.eens) < 0.15
 
 
 def test_shared_energies_on_a_tree_are_sampled_and_add_up_to_the_exact_total():
@@ -131,7 +134,7 @@ def test_plain_sampling_agrees_where_deficits_are_common_and_admits_where_it_saw
     lolp, mean = LOPSIDED.risk("neighbours_first")
     assert_near(risk.lolp[-1], risk.lolp_se[-1], lolp[-1])
     assert risk.lolp[2] == 0
-    assert lolp[2] < 2 * risk.lolp_se[2] <= 2 * risk.lolp_isolated[2]
+    assert lolp[2] < risk.lolp_se[2] < 1.01 * risk.lolp_isolated[2]
     assert mean[2] < risk.eens_se[2]
     none_seen = area_risk(RELIABLE.network(), sampling="plain", max_samples=1000)
     assert none_seen.lolp[-1] == 0
