@@ -25,7 +25,7 @@ def fill(book: Book) -> None:
         "Data", "The examples' tables", "The checks read these. Leave them as they are.", 14
     )
     checks = [*_passage_checks(data), *(_example(data, each) for each in FUNCTIONS.values())]
-    top, sheet.row = sheet.row + 1, sheet.row + 4
+    top, sheet.row = sheet.row + 1, sheet.row + 5
     rows = [
         [label, f"={formula}", expected, _verdict(expected, tolerance)]
         for label, formula, expected, tolerance in checks
@@ -42,6 +42,10 @@ def _summary(sheet: Sheet, row: int, verdicts: Block, count: int) -> None:
     answers = "IFERROR(REL_CLIPNORM_MEAN(2,0,RAND())=2,FALSE)"
     verdict = f'=IF(AND(passed={count},{answers}),"PASS","FAIL")'
     sheet.result("The installation", verdict, GENERAL, "once editing is enabled", name="verdict")
+    formula = f'=IF({answers},"yes","no")'
+    sheet.result(
+        "The add-in answers", formula, GENERAL, "if not, the rows below may be saved values"
+    )
     formula = f'=COUNTIF({verdicts},"ok")'
     sheet.result("Checks passed", formula, GENERAL, f"of {count}", name="passed")
     for cells, good in [((row, 1, row, 1), '"PASS"'), (verdicts[1:], '"ok"')]:

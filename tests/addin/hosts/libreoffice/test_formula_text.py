@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from gridrel_addin.hosts.libreoffice import office
-from gridrel_addin.hosts.libreoffice.office.formulas import Hazards, bind, guard
+from gridrel_addin.hosts.libreoffice.office.formulas import Hazards, bind, guard, renew_text
 
 
 @pytest.mark.parametrize(
@@ -46,9 +46,17 @@ def test_nothing_else_is_bound(formula):
     ],
 )
 def test_only_hazardous_arguments_are_guarded_and_only_once(formula, expected):
-    hazards = Hazards({("REL_A", 1)}, {"REL_A"})
+    hazards = Hazards({("REL_A", 1)}, {"REL_A"}, set())
     assert guard(formula, hazards, "B1".__eq__) == expected
     assert guard(expected, hazards, "B1".__eq__) == expected
+
+
+def test_text_is_renewed_after_the_outermost_call_and_only_once():
+    hazards = Hazards(set(), set(), {"REL_A"})
+    call = 'REL_A(REL_A((1));")")'
+    expected = f'=F(IF(ISTEXT({call});{call}&"";{call});REL_B(1))'
+    assert renew_text(f"=F({call};REL_B(1))", hazards) == expected
+    assert renew_text(expected, hazards) == expected
 
 
 def test_the_code_in_the_office_suits_an_old_python_without_gridrel():

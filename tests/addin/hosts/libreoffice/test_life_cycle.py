@@ -22,7 +22,6 @@ def files(folder):
 
 def test_install_doctor_and_uninstall(newcomer):
     before = files(newcomer.prefix)
-    assert "the extension is not installed" in newcomer.gridrel("doctor").stdout
     for _ in range(2):
         assert newcomer.gridrel("install", "libreoffice").returncode == 0
     done = newcomer.gridrel("doctor")

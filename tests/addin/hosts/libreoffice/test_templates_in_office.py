@@ -130,9 +130,15 @@ def test_what_libreoffice_saves_opens_again(office, tmp_path, suffix):
 def test_gridrel_calc_reads_what_libreoffice_saved(sheet, tmp_path):
     sheet.type("A1", "=REL_CLIPNORM_MEAN(B1;0;C1)")
     sheet.type("A2", "=INDEX(REL_PAD(REL_SERIES_STATS({3,1});10;3);2;2)")
+    sheet.enter_array("D1:E2", "=gridrel.Functions.REL_SERIES_STATS({3;1})")
+    sheet.type("A3", '=VLOOKUP("mean";D1:E2;2;0)')
     sheet.save(tmp_path / "saved.xlsx")
     done = gridrel("calc", tmp_path / "saved.xlsx", "--set", "B1=-5", "--json")
-    assert json.loads(done.stdout) == {"Sheet1!A1": -5, "Sheet1!A2": 3}, done.stderr
+    assert json.loads(done.stdout) == {
+        "Sheet1!A1": -5,
+        "Sheet1!A2": 3,
+        "Sheet1!D1": [["quantity", "value"], ["mean", 3]],
+    }
 
 
 def test_a_workbook_that_excel_saved_is_bound(office, tmp_path):
@@ -153,3 +159,15 @@ def test_a_workbook_that_excel_saved_is_bound(office, tmp_path):
     book.save(tmp_path / "from-excel.xlsx")
     office.open(tmp_path / "from-excel.xlsx")
     assert office.values("A1:D1") == [[8760, 8760, 8760, "REL_LOLE(1"]]
+
+
+def test_a_row_that_is_filtered_out_is_bound(office, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["kind", "risk"], ["a", "=REL_CLIPNORM_MEAN(-5,0,C2)"], ["b", 1]]:
+        book.active.append(row)
+    book.active.auto_filter.ref = "A1:B3"
+    book.active.auto_filter.add_filter_column(0, ["b"])
+    book.active.row_dimensions[2].hidden = True
+    book.save(tmp_path / "filtered.xlsx")
+    office.open(tmp_path / "filtered.xlsx")
+    assert office.value("B2") == -5

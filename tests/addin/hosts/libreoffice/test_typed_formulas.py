@@ -95,10 +95,30 @@ def test_a_table_with_a_gap_can_be_padded(sheet):
     assert rows[8:] == [["duration", "#N/A", "h"], ["", "", ""]]
 
 
-def test_a_row_of_a_table_can_be_looked_up_as_the_manual_says(sheet):
-    sheet.enter_array("C1:E9", "=gridrel.Functions.REL_SERIES_STATS({3;1})")
-    sheet.type("A1", '=INDEX(D1:D9;MATCH("mean";INDEX(C1:C9&"";0);0))')
+@pytest.mark.parametrize(
+    "formula",
+    [
+        'VLOOKUP("mean";C1:E9;2;0)',
+        'SUMIF(C1:C9;"mean";D1:D9)',
+        "INDEX(D1:D9;MATCH(G1;C1:C9;0))",
+        'IF(C2="mean";3;0)',
+    ],
+)
+def test_the_text_of_a_table_can_be_matched(sheet, formula):
+    sheet.put("G1", [["mean"]])
+    sheet.enter_array("C1:E10", "=gridrel.Functions.REL_SERIES_STATS({3;1})")
+    assert sheet.formula("C1") == "{=REL_SERIES_STATS({3,1})}"
+    before = sheet.values("C1:E10")
+    sheet.type("A1", f"={formula}")
     assert sheet.value("A1") == 3
+    assert sheet.values("C1:E10") == before
+
+
+def test_a_row_can_be_matched_in_the_call_itself_as_the_manual_says(sheet):
+    table = "REL_SERIES_STATS({3,1})"
+    sheet.type("A1", f'=INDEX({table};MATCH("mean";INDEX({table};0;1);0);2)')
+    sheet.enter_array("A2", '=VLOOKUP("mean";gridrel.Functions.REL_SERIES_STATS({3;1});2;0)')
+    assert sheet.values("A1:A2") == [[3], [3]]
 
 
 def test_a_whole_column_keeps_its_shape(sheet):

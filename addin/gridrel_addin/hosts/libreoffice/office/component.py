@@ -2,58 +2,26 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import unohelper
-from com.sun.star.awt import XCallback
 from com.sun.star.lang import Locale, XServiceInfo, XServiceName
 from com.sun.star.sheet import XAddIn
 from com.sun.star.task import XJob
 from org.gridrel import XFunctions
 
-from .documents import bind_calls, guard_calls
-from .formulas import CHECK, SERVICE, Hazards
+from .documents import bind_calls
+from .formulas import CHECK, SERVICE
 from .link import Worker
+from .watcher import watcher_of
 
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
 _NAMES = frozenset(_SETTINGS["functions"])
 _SERVICES = (SERVICE, "com.sun.star.sheet.AddIn")
-_MOST_ROUNDS = 5
 _worker = Worker(_SETTINGS["command"])
-
-
-class _Guard(unohelper.Base, XCallback):  # type: ignore[misc]
-    """Notes the hazards in each document, and guards its formulas once Calc has finished.
-
-    Calc passes a blank cell as 0 to every type of parameter that also takes a number and a range,
-    and does not say which cell is calling. So only the formula can tell a blank from a 0.
-    """
-
-    def __init__(self) -> None:
-        self._noted: dict[str, tuple[Any, Hazards]] = {}
-
-    def hazards(self, context: Any, document: Any) -> Hazards:
-        key = document.RuntimeUID
-        if key not in self._noted:
-            self._noted[key] = document, Hazards(set(), set())
-            later = context.ServiceManager.createInstance("com.sun.star.awt.AsyncCallback")
-            later.addCallback(self, key)
-        return self._noted[key][1]
-
-    def notify(self, key: str) -> None:
-        # The document may have closed, and an exception here would end the office.
-        with contextlib.suppress(Exception):
-            # A mended call may feed another, which only then meets its own hazard.
-            for _ in range(_MOST_ROUNDS):
-                if key in self._noted:
-                    guard_calls(*self._noted.pop(key))
-
-
-_guard = _Guard()
 
 
 class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName, XServiceInfo):  # type: ignore[misc]
@@ -65,12 +33,8 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName, XServiceInfo):
 
     def _call(self, name: str, document: Any, *arguments: Any) -> Any:
         rows = _worker.call(name, arguments)
-        zeros = {(name, position) for position, value in enumerate(arguments) if value == 0}
-        has_gaps = len(rows) > 1 and any(cell != cell for row in rows for cell in row)
-        if (zeros or has_gaps) and hasattr(document, "Sheets"):
-            hazards = _guard.hazards(self._context, document)
-            hazards.zeros.update(zeros)
-            hazards.gaps.update([name] if has_gaps else [])
+        if hasattr(document, "Sheets"):
+            watcher_of(self._context, document).note(name, arguments, rows)
         # Python cannot give a table as type `any`, and text in a table compares wrongly.
         return rows[0][0] if name == CHECK else rows
 
@@ -117,7 +81,7 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName, XServiceInfo):
 
 class OnOpen(unohelper.Base, XJob):  # type: ignore[misc]
     def __init__(self, context: Any) -> None:
-        pass
+        self._context = context
 
     def execute(self, arguments: Any) -> None:
         environment = next(each.Value for each in arguments if each.Name == "Environment")
@@ -126,7 +90,7 @@ class OnOpen(unohelper.Base, XJob):  # type: ignore[misc]
             return
         bind_calls(document, _NAMES)
         # A conversion from the command line saves before any callback runs.
-        _guard.notify(document.RuntimeUID)
+        watcher_of(self._context, document).notify()
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()

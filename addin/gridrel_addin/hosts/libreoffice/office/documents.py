@@ -5,17 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterator
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
-from .formulas import Hazards, bind, guard
+from com.sun.star.sheet.CellFlags import FORMULA
 
+from .formulas import Hazards, bind, guard, renew_text
+
+_MATCHING = re.compile(r'(LOOKUP|\bX?MATCH|\wIFS?|SUMPRODUCT|EXACT)\(|.[=>]"[^"]')
 _CELL = re.compile(r"(?:\$?(?P<sheet>\w+|'.+'(?:#\$?\w+)?)\.)?(?P<cell>\$?[A-Z]{1,3}\$?\d+)")
 
 
 def bind_calls(document: Any, functions: Container[str]) -> None:
     """Bind the calls that an .xlsx file names as Excel does, and calculate them."""
-    edits = _edits(document, lambda sheet, formula: bind(formula, functions))
+    edits = _edits(document, lambda sheet, formula, is_array: bind(formula, functions))
     for scope in (document, *document.Sheets):
         for name in scope.NamedRanges:
             if (bound := bind(name.Content, functions)) != name.Content:
@@ -24,9 +27,15 @@ def bind_calls(document: Any, functions: Container[str]) -> None:
         _apply(document, [*edits, document.calculateAll])
 
 
+def matches_text(cells: Any) -> bool:
+    """Whether any formula in a sheet or a range seems to look text up or compare it."""
+    return any(_MATCHING.search(formula) for _, formula in _formulas(cells))
+
+
 def guard_calls(document: Any, hazards: Hazards) -> None:
-    def guarded(sheet: Any, formula: str) -> str:
-        return guard(formula, hazards, partial(_is_blank_cell, document, sheet))
+    def guarded(sheet: Any, formula: str, is_array: bool) -> str:
+        formula = guard(formula, hazards, partial(_is_blank_cell, document, sheet))
+        return renew_text(formula, hazards) if is_array else formula
 
     if edits := _edits(document, guarded):
         _apply(document, [*edits, document.calculate])
@@ -56,35 +65,36 @@ def _is_blank(cells: Any) -> bool:
     return cells.supportsService("com.sun.star.sheet.SheetCell") and cells.Type.value == "EMPTY"
 
 
-def _edits(document: Any, rewritten: Callable[[Any, str], str]) -> list[Callable[[], None]]:
+def _edits(document: Any, rewritten: Callable[[Any, str, bool], str]) -> list[Callable[[], None]]:
     return [
         partial(cells.setArrayFormula if is_array else cells.setFormula, new)
         for sheet in document.Sheets
         if not sheet.isProtected()
         for cells, formula, is_array in _our_formulas(sheet)
-        if (new := rewritten(sheet, formula)) != formula
+        if (new := rewritten(sheet, formula, is_array)) != formula
     ]
 
 
 def _our_formulas(sheet: Any) -> Iterator[tuple[Any, str, bool]]:
     """Each cell or array that may call a function of ours, its formula, and if it is an array."""
-    search = sheet.createSearchDescriptor()
-    search.SearchString = "REL_"
     in_arrays: set[tuple[int, int]] = set()
-    for block in sheet.findAll(search) or ():
-        for row, column in _places(block.RangeAddress):
-            if (row, column) in in_arrays:
-                continue
-            cell = sheet.getCellByPosition(column, row)
-            if cell.Type.value != "FORMULA":
-                continue
-            if cell.Formula.startswith("{"):
-                array = sheet.createCursorByRange(cell)
-                array.collapseToCurrentArray()
-                in_arrays.update(_places(array.RangeAddress))
-                yield array, cell.Formula[1:-1], True
-            else:
-                yield cell, cell.Formula, False
+    for (row, column), formula in _formulas(sheet):
+        if (row, column) in in_arrays or "REL_" not in formula.upper():
+            continue
+        cell = sheet.getCellByPosition(column, row)
+        if formula.startswith("{"):
+            array = sheet.createCursorByRange(cell)
+            array.collapseToCurrentArray()
+            in_arrays.update(_places(array.RangeAddress))
+            yield array, formula[1:-1], True
+        else:
+            yield cell, formula, False
+
+
+def _formulas(cells: Any) -> Iterator[tuple[tuple[int, int], str]]:
+    # Calc's own search would skip filtered rows, and see function names in the user's language.
+    for block in cells.queryContentCells(FORMULA):
+        yield from zip(_places(block.RangeAddress), chain(*block.getFormulaArray()))  # noqa: B905
 
 
 def _places(area: Any) -> Iterator[tuple[int, int]]:

@@ -29,6 +29,7 @@ class Hazards(NamedTuple):
 
     zeros: set[tuple[str, int]]  # functions and positions given a lone 0
     gaps: set[str]  # functions that gave a table with #N/A in it
+    texts: set[str]  # functions that gave a table with text in it
 
 
 class _Argument(NamedTuple):
@@ -71,6 +72,31 @@ def guard(formula: str, hazards: Hazards, is_blank: Callable[[str], bool]) -> st
     for at, text in sorted(insertions, reverse=True):
         formula = formula[:at] + text + formula[at:]
     return formula
+
+
+def renew_text(array_formula: str, hazards: Hazards) -> str:
+    """Have Calc make the text of a table anew, since it cannot match that of an add-in."""
+    if "IF(ISTEXT(" in array_formula:
+        return array_formula
+    for name, start, end in reversed(list(_outermost_calls(array_formula))):
+        if name in hazards.texts:
+            call = array_formula[start:end]
+            renewed = f'IF(ISTEXT({call});{call}&"";{call})'
+            array_formula = array_formula[:start] + renewed + array_formula[end:]
+    return array_formula
+
+
+def _outermost_calls(formula: str) -> Iterator[tuple[str, int, int]]:
+    name, start, depth = "", 0, 0
+    for token in _TOKEN.finditer(formula):
+        if token["name"] and not depth:
+            name, start, depth = token["name"].upper(), token.start(), 1
+        elif depth and (token["name"] or token[0] == "("):
+            depth += 1
+        elif depth and token[0] == ")":
+            depth -= 1
+            if not depth:
+                yield name, start, token.end()
 
 
 def _arguments(formula: str) -> Iterator[_Argument]:

@@ -38,12 +38,16 @@ class Worker:
     def __init__(self, command: Sequence[str]) -> None:
         self._command = command
         self._process: Any = None
+        self._last: tuple[bytes, Any] = (b"", None)
         self._lock = threading.Lock()
 
     def call(self, name: str, arguments: Sequence[Any]) -> tuple[tuple[Any, ...], ...]:
         request = json.dumps([name, [_packed(each) for each in arguments]]).encode() + b"\n"
         with self._lock:
-            reply = self._ask(request) or self._ask(request)
+            # A guarded formula makes the same call three times.
+            if request != self._last[0] or self._last[1] is None:
+                self._last = request, self._ask(request) or self._ask(request)
+            reply = self._last[1]
         if reply is None:
             if name == CHECK:
                 return ((f"Python did not answer; run gridrel doctor ({self._command[0]})",),)
