@@ -1,6 +1,7 @@
 """Every template, recalculated by LibreOffice."""
 
 import json
+import math
 from collections import defaultdict
 
 import openpyxl
@@ -49,32 +50,23 @@ def agree(first, second):
     return (first or 0) == pytest.approx(float(second or 0), rel=1e-9, abs=1e-12)
 
 
-def input_numbers(path):
-    """The first number in each named input, single cells first."""
+def changed_inputs(path):
+    """On each sheet, the first number of a named input, raised by about 5%."""
     book = openpyxl.load_workbook(path)
     colour = STYLES["input"]["bg_color"].lstrip("#")
     named = [split_reference(name.attr_text) for name in book.defined_names.values()]
-    for sheet, area in sorted(
-        named, key=lambda each: each[1] is None or each[1][:2] != each[1][2:]
-    ):
-        for place in area.cells() if area else ():
-            cell = book[sheet].cell(*place)
+    changes = {}
+    for sheet in book:
+        areas = sorted(area for name, area in named if area and name == sheet.title)
+        for cell in (sheet.cell(*place) for area in areas for place in area.cells()):
             if cell.data_type == "n" and cell.value and cell.fill.fgColor.rgb.endswith(colour):
-                yield f"{sheet}!{cell.coordinate}", cell.value
+                value = cell.value * 1.05
+                is_whole = isinstance(cell.value, int)
+                changes[f"{sheet.title}!{cell.coordinate}"] = (
+                    math.ceil(value) if is_whole else value
+                )
                 break
-
-
-def a_change_that_matters(path, before):
-    """A cell, a new value for it, and the embedded engine's results with that."""
-    for cell, value in input_numbers(path):
-        after = recalculate(path.read_bytes(), path, {cell: value * 1.05})
-        moved = [
-            not agree(before[place], after.value(*place))
-            for place in ((each.sheet, each.row, each.column) for each in after.results)
-        ]
-        if any(moved) and not after.failures:
-            return cell, value * 1.05, formula_values(after)
-    pytest.fail(f"no input of {path.name} changes a result")
+    return changes
 
 
 @pytest.mark.parametrize("name", [name for name in template_names() if name != "self-check"])
@@ -85,8 +77,11 @@ def test_a_template_gives_what_the_embedded_engine_gives(office, name):
     assert differences(office, before) == []
     for reference, worked in WORKED.get(name, {}).items():
         assert office.value(reference) == pytest.approx(worked, rel=1e-6), reference
-    cell, value, after = a_change_that_matters(path, before)
-    office.put(cell, [[value]])
+    changes = changed_inputs(path)
+    after = formula_values(recalculate(path.read_bytes(), path, changes))
+    assert any(isinstance(after[at], float) and not agree(after[at], before[at]) for at in after)
+    for cell, value in changes.items():
+        office.put(cell, [[value]])
     assert differences(office, after) == []
 
 

@@ -128,7 +128,7 @@ def test_a_whole_column_keeps_its_shape(sheet):
 
 
 def test_one_worker_serves_all_calls_and_is_replaced_if_it_dies(sheet):
-    sheet.type("A1", "=REL_LOLE(100;200)")
+    sheet.type("A1", "=REL_LOLE(100;201)")
     [first] = sheet.running(WORKER)
     os.kill(first, signal.SIGKILL)
     sheet.type("A2", "=REL_LOLE(100;300)")

@@ -25,6 +25,7 @@ _ERROR_NUMBERS = {
 }
 _ERRORS = {number: error for error, number in _ERROR_NUMBERS.items()}
 _NAN_BITS = 0x7FF8 << 48
+_REMEMBERED_BYTES = 32 * 2**20
 # The office sets these for its own Python, and they would break ours.
 _OFFICE_VARIABLES = ("PYTHONPATH", "PYTHONHOME", "LD_LIBRARY_PATH")
 
@@ -38,38 +39,47 @@ class Worker:
     def __init__(self, command: Sequence[str]) -> None:
         self._command = command
         self._process: Any = None
-        self._last: tuple[bytes, Any] = (b"", None)
+        self._replies: dict[bytes, bytes] = {}
+        self._size = 0
         self._lock = threading.Lock()
 
     def call(self, name: str, arguments: Sequence[Any]) -> tuple[tuple[Any, ...], ...]:
         request = json.dumps([name, [_packed(each) for each in arguments]]).encode() + b"\n"
         with self._lock:
-            # A guarded formula makes the same call three times.
-            if request != self._last[0] or self._last[1] is None:
-                self._last = request, self._ask(request) or self._ask(request)
-            reply = self._last[1]
-        if reply is None:
-            if name == CHECK:
-                return ((f"Python did not answer; run gridrel doctor ({self._command[0]})",),)
-            reply = [[{"error": "#VALUE!"}]]
-        return tuple(tuple(map(_for_calc, row)) for row in reply)
+            reply = self._replies.get(request) or self._ask(request) or self._ask(request)
+            if reply:
+                self._remember(request, reply)
+        if reply:
+            return tuple(tuple(map(_for_calc, row)) for row in json.loads(reply))
+        if name == CHECK:
+            return ((f"Python did not answer; run gridrel doctor ({self._command[0]})",),)
+        return ((_for_calc({"error": "#VALUE!"}),),)
 
-    def stop(self) -> None:
+    def _stop(self) -> None:
         process, self._process = self._process, None
         if process:
             process.kill()
             with contextlib.suppress(OSError):
                 process.communicate()
 
-    def _ask(self, request: bytes) -> Any:
-        try:
+    def _ask(self, request: bytes) -> bytes | None:
+        with contextlib.suppress(OSError):
             self._process = self._process or self._start()
             self._process.stdin.write(request)
             self._process.stdin.flush()
-            return json.loads(self._process.stdout.readline())
-        except (OSError, ValueError):
-            self.stop()
-            return None
+            reply = self._process.stdout.readline()
+            if reply.startswith(b"[[") and reply.endswith(b"\n"):
+                return reply
+        self._stop()
+        return None
+
+    def _remember(self, request: bytes, reply: bytes) -> None:
+        """A formula that is rewritten makes its calls again, and one may be a simulation."""
+        if request not in self._replies:
+            self._size += len(request) + len(reply)
+            if self._size > _REMEMBERED_BYTES:
+                self._replies, self._size = {}, len(request) + len(reply)
+            self._replies[request] = reply
 
     def _start(self) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
