@@ -39,11 +39,12 @@ def load_and_method(
     load = load.timed(step_hours=rest.pop("step_hours", None), hours=rest.pop("hours", None))
     relative, steps = rest.pop("load_sd_relative", None), rest.pop("load_steps", None)
     # Some hosts pass a skipped argument as 0, which so must not count as a second spread.
-    is_skipped = load_sd is None or (load_sd.size == 1 and not load_sd.any())
-    if load_sd is not None and not (is_skipped and (relative is not None or load._sd is not None)):
+    is_zero = load_sd is not None and load_sd.size == 1 and not load_sd.any()
+    if load_sd is not None and not is_zero:
         load = load.with_spread(load_sd)
     if relative is not None:
         load = load.with_relative_spread(relative)
     if steps is not None:
+        load = load.with_spread(0.0) if is_zero and load._sd is None else load
         load = load.with_stepped_spread(steps)
     return load, Method(method, **rest)

@@ -8,6 +8,7 @@ from below. Each build that the bound cannot rule out is then calculated exactly
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +23,10 @@ from gridrel.distributions._lattice import find_lattice
 from gridrel.distributions._series import Series
 
 # These decide only how tight the bound is, and so how long the search takes.
-_FEWEST_TICKS, _MOST_TICKS = 1024, 16384
+_FEWEST_TICKS, _MOST_TICKS = 1024, 65536
 _MOST_TANGENTS, _LOAD_BINS = 96, 1024
 # In table entries handled: some seconds' worth each.
-_MAX_BOUND_WORK, _MAX_EXACT_WORK = 5e9, 3e9
+_MAX_BOUND_WORK, _MAX_EXACT_WORK = 4e9, 4e9
 
 
 class _Kind(NamedTuple):
@@ -40,31 +41,64 @@ def cheapest_build(
 ) -> tuple[Integers, Study]:
     """How many of each row of `offered` to build, and the study with them."""
     kinds = _useful_kinds(offered, unit_cost, max_count)
-    best = np.zeros(len(unit_cost), dtype=np.int64), study
-    least = voll * float(study.mean() @ study.hours)
+    best, least = np.zeros(len(unit_cost), dtype=np.int64), voll * float(study.mean() @ study.hours)
     if not kinds or least == 0:
-        return best
-    search = _Search(study, kinds, voll)
-    most_promising = search.lowest(least)
-    trials = 0
+        return best, study
+    search, trials = _Search(study, kinds, voll), _Trials(study, offered)
 
     def calculate(build: tuple[int, ...]) -> None:
-        nonlocal best, least, trials
-        counts = np.zeros_like(best[0])
+        nonlocal best, least
+        counts = np.zeros_like(best)
         counts[[kind.row for kind in kinds]] = build
-        trials += 1
-        _require_small(trials * _exact_work(study) <= _MAX_EXACT_WORK or trials <= 10)
-        new = available_capacity(offered._rows(slice(None), count=counts))
-        built = Study(study.supply, study.given_load, study.method, new)
-        cost = float(unit_cost @ counts) + voll * built.index("eens")
+        cost = float(unit_cost @ counts) + voll * trials.eens(counts)
         if cost < least * (1 - NOISE):
-            best, least = (counts, built), cost
+            best, least = counts, cost
 
+    most_promising = search.lowest(least)
     calculate(most_promising)
     for bound, build in search.all_under(least):
         if bound < least and build != most_promising:
             calculate(build)
-    return best
+    return best, trials.study_with(best)
+
+
+class _Trials:
+    """Exact results of builds, within a limit of work."""
+
+    def __init__(self, study: Study, offered: Fleet) -> None:
+        self._study, self._offered = study, offered
+        self._work = 0.0
+        self._load_work = len(study.load._level) * (10 if study.load._sd is None else 2000)
+        self._eens_with_firm = cache(self._with_firm)
+
+    def eens(self, counts: Integers) -> float:
+        new = self._available(counts)
+        lattice = find_lattice(new.value)
+        if lattice is not None and lattice.denominator <= 10:
+            built = self.study_with(counts)
+            self._spend(self._load_work + 100 * sum(each.size + 2000 for each in built.tables))
+            return built.index("eens")
+        # Odd sizes would multiply the states of the table, so each of their own is asked apart.
+        self._spend(1000 * len(new.value))
+        matters = new.probability * self._eens_with_firm(0.0) > 1e-20 * self._eens_with_firm(
+            new.value[-1]
+        )
+        return float(new.probability[matters] @ [*map(self._eens_with_firm, new.value[matters])])
+
+    def study_with(self, counts: Integers) -> Study:
+        study = self._study
+        return Study(study.supply, study.given_load, study.method, self._available(counts))
+
+    def _available(self, counts: Integers) -> Series:
+        return available_capacity(self._offered._rows(slice(None), count=counts))
+
+    def _with_firm(self, mw: float) -> float:
+        self._spend(self._load_work + 100_000 * len(self._study.parts))
+        return self._study.index("eens", -mw)
+
+    def _spend(self, work: float) -> None:
+        self._work += work
+        _require_small(self._work <= max(_MAX_EXACT_WORK, 10 * self._load_work))
 
 
 class _Search:
@@ -76,6 +110,7 @@ class _Search:
         self._work = 0.0
         cheapest = min((kind.cost for kind in kinds if kind.cost), default=0.0)
         small = max(cheapest / voll, 1e-9 * study.index("eens"))
+        self._negligible = voll * small / 10_000
         reach = _reach(study, kinds, small)
         step = _tick(kinds, reach)
         added = np.arange(math.ceil(reach / step) + 1) * step
@@ -104,9 +139,7 @@ class _Search:
     ) -> Iterator[tuple[float, tuple[int, ...]]]:
         depth = len(chosen)
         kind, count = self.kinds[depth], 0
-        while (
-            count <= kind.most and cost + (self._least_cost[depth] + curve[1:]).min() < self.limit
-        ):
+        while count <= kind.most and cost + self._least_to_come(curve, depth) < self.limit:
             self._work += len(curve) + 5000
             _require_small(self._work <= _MAX_BOUND_WORK and count <= MAX_UNITS)
             if depth + 1 < len(self.kinds):
@@ -115,12 +148,18 @@ class _Search:
                 yield cost + float(curve[0]), (*chosen, count)
             curve, cost, count = self._with_unit(curve, depth), cost + kind.cost, count + 1
 
+    def _least_to_come(self, curve: Floats, depth: int) -> float:
+        """The least that lost load and more units, of this kind or later ones, can cost."""
+        return (self._least_cost[depth][: len(curve) - 1] + curve[1:]).min()
+
     def _with_unit(self, curve: Floats, depth: int) -> Floats:
         result = np.zeros(len(curve))
         chances = self.kinds[depth].available.probability
         for ticks, chance in zip(self._ticks[depth], chances, strict=True):
-            result[: len(curve) - ticks] += chance * curve[ticks:]
-        return result
+            result[: max(len(curve) - ticks, 0)] += chance * curve[ticks:]
+        live = max(int(np.argmax(result <= self._negligible)), 1)
+        result[live] = 0.0
+        return result[: live + 1]
 
 
 def _useful_kinds(offered: Fleet, unit_cost: Floats, max_count: Floats) -> list[_Kind]:
@@ -144,12 +183,13 @@ def _reach(study: Study, kinds: list[_Kind], small: float) -> float:
 
 
 def _tick(kinds: list[_Kind], reach: float) -> float:
-    """A step that divides every size, if one is coarse enough."""
+    """A step that divides every size if one is coarse enough, or else the smallest size."""
     lattice = find_lattice(np.concatenate([kind.available.value for kind in kinds]))
     common = float(np.gcd.reduce(lattice.ticks)) / lattice.denominator if lattice else 0.0
-    if common * _MOST_TICKS < reach:
-        return reach / _MOST_TICKS
-    return common / math.ceil(common * _FEWEST_TICKS / reach)
+    if common * _MOST_TICKS >= reach:
+        return common / math.ceil(common * _FEWEST_TICKS / reach)
+    step, smallest = 4 * reach / _MOST_TICKS, float(kinds[-1].available.value[-1])
+    return smallest / math.ceil(smallest / step) if smallest > step else step
 
 
 def _under_eens(study: Study, added: Floats, small: float) -> Floats:
@@ -204,11 +244,6 @@ def _least_cost(kinds: list[_Kind], mean_mw: Floats) -> Floats:
         taken = np.minimum(left, float(kind.most) * kind.available.mean)
         cost, left = cost + taken * kind.cost / kind.available.mean, left - taken
     return np.where(left > NOISE * mean_mw, np.inf, cost)
-
-
-def _exact_work(study: Study) -> float:
-    per_level = 10 if study.load._sd is None else 2000
-    return per_level * len(study.load._level) + 100 * sum(each.size + 2000 for each in study.tables)
 
 
 def _require_small(holds: bool) -> None:

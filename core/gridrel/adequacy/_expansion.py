@@ -100,7 +100,7 @@ def optimal_build(
     return OptimalBuild(
         counts=dict(zip(candidates.name, counts.tolist(), strict=True)),
         lolp=built.total("lolp", built.probability()),
-        markovich_lolp=markovich_lolp(study, offered.min(), voll) if len(offered) else None,
+        markovich_lolp=markovich_lolp(study, float(offered.min()), voll) if len(offered) else None,
         eens=eens,
         total_cost=float(unit_cost @ counts) + voll * eens,
     )

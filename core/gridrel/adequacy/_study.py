@@ -188,13 +188,13 @@ class Study:
         first = deficits(self.parts[0].supply, self.method, self.extra)
         if len(self.parts) == 1 or self.method.maintenance == "as_load":
             return [first] * len(self.parts)
-        tables, states = [first], first.size
+        # Until the tables are built, each is taken to be a little larger than the first.
+        tables, states = [first], first.size * len(self.parts) * 5 // 4
         for part in self.parts[1:]:
-            expected = round(states * len(self.parts) / len(tables))
             mend = "use the option grid_step, or maintenance=as_load"
-            check_size(expected, MAX_MAINTENANCE_STATES, "units", "states under maintenance", mend)
+            check_size(states, MAX_MAINTENANCE_STATES, "units", "states under maintenance", mend)
             tables.append(deficits(part.supply, self.method, self.extra))
-            states += tables[-1].size
+            states = max(states, sum(table.size for table in tables))
         return tables
 
     def _pool(self, model: str) -> None:
