@@ -2,14 +2,21 @@
 
 from typing import Any
 
-from gridrel import Fleet, Series, adequacy
+from gridrel import Fleet, Load, Series, adequacy
 from gridrel._numbers import Floats
 from gridrel_addin.cells.profile import HourlyFactors, read_hourly, season_numbers
 from gridrel_addin.cells.scalars import read_run
-from gridrel_addin.functions.arguments import number, table
+from gridrel_addin.functions.arguments import number, options, table
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import LOAD, TEN_UNITS, UNITS
-from gridrel_addin.functions.study import STUDY, load_and_method
+from gridrel_addin.functions.study import (
+    EXACT_GROUPS,
+    LOAD_OPTIONS,
+    LOAD_SD,
+    STUDY,
+    finished_load,
+    load_and_method,
+)
 
 _AREA = [UNITS, LOAD, *STUDY]
 _EXAMPLE = [TEN_UNITS, 900, 50]
@@ -92,6 +99,21 @@ def indices(units: Fleet | Series, *study: Any) -> adequacy.Indices:
 )
 def weekly_risk(units: Fleet | Series, *study: Any) -> adequacy.WeeklyRisk:
     return adequacy.weekly_risk(units, *load_and_method(*study))
+
+
+@declare(
+    "REL_COMPARE_METHODS",
+    "A row for the exact method and each quick estimate: method, lolh, lolh_error, eens and "
+    "eens_error. An estimate that is out of range is #N/A.",
+    [UNITS, LOAD, LOAD_SD, options(*LOAD_OPTIONS, EXACT_GROUPS)],
+    Example([*_EXAMPLE, "hours=1"], 0.27852791, at=(3, 2)),
+    returns="table",
+)
+def compare_methods(
+    units: Fleet | Series, load: Load, load_sd: Floats | None, options: dict[str, Any]
+) -> adequacy.MethodComparison:
+    load = finished_load(load, load_sd, options)
+    return adequacy.compare_methods(units, load, options.get("exact_groups", 0))
 
 
 @declare(

@@ -10,21 +10,21 @@ from gridrel_addin.cells.scalars import read_block
 from gridrel_addin.functions import common
 from gridrel_addin.functions.arguments import number, options, table, word
 
+LOAD_SD = table(
+    "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
+)
+LOAD_OPTIONS = (common.STEP_HOURS, common.HOURS, common.LOAD_SD_RELATIVE, common.LOAD_STEPS)
+EXACT_GROUPS = number(
+    "exact_groups", "In an estimate, hold this many groups of the largest units exactly."
+)
 STUDY = [
-    table(
-        "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
-    ),
+    LOAD_SD,
     word("method", "How to calculate", METHODS, "exact"),
     options(
-        common.STEP_HOURS,
-        common.HOURS,
-        common.LOAD_SD_RELATIVE,
-        common.LOAD_STEPS,
+        *LOAD_OPTIONS,
         common.MAINTENANCE,
         common.GRID_STEP,
-        number(
-            "exact_groups", "In an estimate, hold this many groups of the largest units exactly."
-        ),
+        EXACT_GROUPS,
         number("order", "Of gram_charlier: 4 (default) or 6."),
         number("min_probability", "Size of the tail that is folded; 0.0001 by default."),
         word("load_model", "Take the load level by level, or pooled over the period", LOAD_MODELS),
@@ -35,16 +35,21 @@ STUDY = [
 def load_and_method(
     load: Load, load_sd: Floats | None, method: str, options: dict[str, Any]
 ) -> tuple[Load, Method]:
-    rest = dict(options)
-    load = load.timed(step_hours=rest.pop("step_hours", None), hours=rest.pop("hours", None))
-    relative, steps = rest.pop("load_sd_relative", None), rest.pop("load_steps", None)
+    of_load = {option.name for option in LOAD_OPTIONS}
+    of_method = {name: value for name, value in options.items() if name not in of_load}
+    return finished_load(load, load_sd, options), Method(method, **of_method)
+
+
+def finished_load(load: Load, load_sd: Floats | None, options: dict[str, Any]) -> Load:
+    """The load with its timing and its spread."""
+    load = load.timed(step_hours=options.get("step_hours"), hours=options.get("hours"))
     # Some hosts pass a skipped argument as 0, which so must not count as a second spread.
     is_zero = load_sd is not None and load_sd.size == 1 and not load_sd.any()
     if load_sd is not None and not is_zero:
         load = load.with_spread(load_sd)
-    if relative is not None:
-        load = load.with_relative_spread(relative)
-    if steps is not None:
+    if "load_sd_relative" in options:
+        load = load.with_relative_spread(options["load_sd_relative"])
+    if "load_steps" in options:
         load = load.with_spread(0.0) if is_zero and load._sd is None else load
-        load = load.with_stepped_spread(steps)
-    return load, Method(method, **rest)
+        load = load.with_stepped_spread(options["load_steps"])
+    return load

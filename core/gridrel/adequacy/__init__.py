@@ -1,5 +1,6 @@
 """One area: a fleet against a load."""
 
+from gridrel.adequacy._comparison import MethodComparison, compare_methods
 from gridrel.adequacy._curves import (
     PeakScaling,
     RiskCurve,
@@ -39,6 +40,7 @@ __all__ = [
     "Indices",
     "Load",
     "Method",
+    "MethodComparison",
     "OptimalBuild",
     "OptimalReserve",
     "PeakScaling",
@@ -46,6 +48,7 @@ __all__ = [
     "WeeklyRisk",
     "capacity_needed",
     "capacity_table",
+    "compare_methods",
     "deficit_mean",
     "deficit_probability",
     "deficit_variance",

@@ -3,18 +3,62 @@
 from collections.abc import Mapping, Sequence
 
 from gridrel_workbooks.datasets import rts79
-from gridrel_workbooks.kit import Book, Line, add_chart
-from gridrel_workbooks.kit.fields import GENERAL, NON_NEGATIVE, TEXT, decimals, one_of
+from gridrel_workbooks.kit import Block, Book, Line, Sheet, add_chart
+from gridrel_workbooks.kit.fields import (
+    FRACTION,
+    GENERAL,
+    NON_NEGATIVE,
+    POSITIVE,
+    TEXT,
+    decimals,
+    one_of,
+)
 
 _UNIT_ROOM = 2000
 _HOURS = 8736
 # A leap year of half-hours.
-_LOAD_ROOM = 17_568
+LOAD_ROOM = 17_568
 _DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+
+# The arguments that end a call on these sheets.
+EXACTLY = '0,"exact",options'
+# For a summary, whose figures differ in size.
+FIGURE = "[>=1000]#,##0.0;[>=0.01]0.0000;0.000000"
 
 
 def load_profile(peak: str) -> str:
     return f"REL_LOAD_PROFILE({peak},weekly,daily,hourly,seasons)"
+
+
+def add_study_inputs(sheet: Sheet) -> None:
+    """The names `peak` and `options`, and a cell for each option."""
+    sheet.input("Peak load", "peak", rts79.PEAK, POSITIVE, "MW", "scales the Load shape")
+    options = {
+        "load_sd_relative": (
+            "Load uncertainty",
+            FRACTION,
+            "of the load",
+            "such as 2%; blank for none",
+        ),
+        "step_hours": ("Length of a load step", POSITIVE, "h", "0.5 for half-hours; blank for 1"),
+    }
+    for name, (label, rule, unit, remark) in options.items():
+        sheet.input(label, name, None, rule, unit, remark)
+    text = "&".join(f'"{name}="&{name}&"; "' for name in options)
+    sheet.write(sheet.row, 0, "Options passed to each formula")
+    sheet.write(sheet.row, 1, f"={text}", "remark")
+    sheet.define("options", Block(sheet.name, sheet.row, 1, sheet.row, 1))
+    sheet.row += 1
+
+
+def add_summary(
+    sheet: Sheet, formula: str, name: str, meanings: Sequence[str], column: int = 3
+) -> Block:
+    """A `quantity | value | unit` table, with what each row means from `column` on."""
+    block = sheet.result_table(formula, len(meanings), [TEXT, FIGURE, TEXT], name=name)
+    for row, meaning in enumerate(meanings, block.top + 1):
+        sheet.write(row, column, meaning, "remark")
+    return block
 
 
 def add_units_sheet(book: Book) -> None:
@@ -22,7 +66,8 @@ def add_units_sheet(book: Book) -> None:
         "Units",
         "Generating units",
         f"A row for each unit or group of equal units, up to {_UNIT_ROOM:,} rows. Capacity, outage "
-        "rate and count are needed. Derate is the MW lost in a partial outage. The example is "
+        "rate and count are needed; MTTR gives the frequency of deficits. A row is on maintenance "
+        "only if it has a start week. Derate is the MW lost in a partial outage. The example is "
         "RTS-79 (IEEE Trans. PAS-98(6), 1979).",
         first_width=20,
     )
@@ -41,12 +86,12 @@ def add_load_sheets(book: Book) -> None:
         "Hourly load",
         "Load, hour by hour",
         "Built from the peak and the factors of Load shape. To use your own hours, select all the "
-        f"figures in column A, delete them, and paste up to {_LOAD_ROOM:,} in their place.",
+        f"figures in column A, delete them, and paste up to {LOAD_ROOM:,} in their place.",
         first_width=14,
     )
     sheet.row += 1
     block = sheet.result_table(f"={load_profile('peak')}", _HOURS, [decimals(1)], header="Load, MW")
-    room = block._replace(bottom=block.top + _LOAD_ROOM)
+    room = block._replace(bottom=block.top + LOAD_ROOM)
     sheet.define("load", room)
     sheet.warn_beyond(room)
     sheet.worksheet.print_area(0, 0, 40, 9)

@@ -1,16 +1,49 @@
 """adequacy.xlsx: how reliable is one area?"""
 
+from gridrel.adequacy._method import METHODS
 from gridrel_workbooks.datasets import rbts, rts79, small_fleets
 from gridrel_workbooks.kit import Book, Line, add_chart
-from gridrel_workbooks.kit.charts import CHART_ROWS
-from gridrel_workbooks.kit.fields import NON_NEGATIVE, POSITIVE, PROBABILITY, WHOLE, decimals
-from gridrel_workbooks.templates._system import add_load_sheets, add_units_sheet, load_profile
+from gridrel_workbooks.kit.fields import (
+    COUNT,
+    GENERAL,
+    NON_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    TEXT,
+    WHOLE,
+    decimals,
+)
+from gridrel_workbooks.templates._system import (
+    EXACTLY,
+    LOAD_ROOM,
+    add_load_sheets,
+    add_study_inputs,
+    add_summary,
+    add_units_sheet,
+    load_profile,
+)
+
+_STUDY = f"units,load,{EXACTLY}"
+_MEANINGS = [
+    "Share of the time in deficit",
+    "Hours in deficit",
+    "Sum of each day's highest probability",
+    "Energy not served",
+    "The same, in millionths of the demand",
+    "Needs every MTTR, and no derated states",
+    "Mean length of a deficit",
+    "Mean size of a deficit",
+    "Installed capacity above the peak",
+    "0 where the table of outages is exact",
+]
 
 
 def fill(book: Book) -> None:
     _start(book)
     add_units_sheet(book)
     add_load_sheets(book)
+    _weeks(book)
+    _methods(book)
     _rbts(book)
     _small_fleets(book)
 
@@ -23,12 +56,12 @@ def _start(book: Book) -> None:
         "Put your fleet on the Units sheet, and your load on Load shape or Hourly load.",
     )
     sheet.heading("Input")
-    sheet.input("Peak load", "peak", rts79.PEAK, POSITIVE, "MW")
+    add_study_inputs(sheet)
     sheet.heading("Results", beside="Published")
     published = rts79.PUBLISHED
     sheet.result(
         "Loss of load expectation, hours a year",
-        "=REL_LOLE(units,load)",
+        f"=REL_LOLE({_STUDY})",
         decimals(6),
         "h a year",
         published["lolh"],
@@ -37,32 +70,75 @@ def _start(book: Book) -> None:
     )
     sheet.result(
         "Energy not served, MWh a year",
-        "=REL_EENS(units,load)",
+        f"=REL_EENS({_STUDY})",
         decimals(3),
         "MWh a year",
         published["eens"],
         name="eens",
     )
-    sheet.check("REL_LOLE", "units,load")
+    sheet.check("REL_ADEQUACY", _STUDY)
+    sheet.heading("All the indices, for the whole period of the load", beside="Published")
+    block = add_summary(sheet, f"=REL_ADEQUACY({_STUDY})", "indices", _MEANINGS, column=4)
+    for row, key in enumerate(("lolh", "lole_days", "eens"), block.top + 2):
+        sheet.write(row, 3, published[key], "published")
 
-    sheet.heading("Risk against load")
-    top = sheet.row
-    levels = [[f"=MAX(load)*{percent}%"] for percent in range(70, 116, 5)]
-    loads = sheet.table(["Load, MW"], levels, [WHOLE]).column(0)
-    sheet.row = top
-    risk = sheet.result_table(
-        f"=REL_DEFICIT_PROB(units,{loads})", len(levels), [PROBABILITY], 1, "Deficit probability"
+
+def _weeks(book: Book) -> None:
+    sheet = book.sheet(
+        "Weeks",
+        "Risk by week",
+        "Peak and maintenance are in MW, lolh in hours and eens in MWh. Maintenance counts the "
+        "rows of Units that have a start week. The chart shows the first year.",
+        first_width=10,
     )
+    sheet.row += 1
+    rows = LOAD_ROOM // 168 + 1
+    formats = [GENERAL, WHOLE, WHOLE, decimals(4), decimals(2)]
+    formula = f"=REL_PAD(REL_WEEKLY_RISK({_STUDY}),{rows + 1},{len(formats)})"
+    block = sheet.result_table(formula, rows, formats, name="weekly_risk")
+    year = block._replace(bottom=block.top + 53)
     add_chart(
         sheet,
-        (top, 3),
-        "Deficit probability against load",
-        ("Load, MW", "Probability"),
-        [Line("Probability", loads, risk.column(0))],
+        (block.top, 6),
+        "Hours of deficit in each week",
+        ("Week", "lolh, h"),
+        [Line("lolh", year.column(0), year.column(3))],
         kind="column",
-        x_axis={"num_format": WHOLE},
+        x_axis={"interval_unit": 4},
     )
-    sheet.row = top + CHART_ROWS
+
+
+def _methods(book: Book) -> None:
+    sheet = book.sheet(
+        "Methods",
+        "The quick estimates and their errors",
+        "Each estimate for the system of Units and Hourly load, against the exact result. They err "
+        "most where a few large units rule the risk, so holding those exactly mends most of it. "
+        "An estimate that leaves 0 to 1 is shown as #N/A.",
+        first_width=26,
+    )
+    sheet.heading("Input")
+    remark = "of the largest units; try 1 and 2"
+    sheet.input("Groups held exactly", "exact_groups", 0, COUNT, "", remark)
+    sheet.row += 1
+    formula = '=REL_COMPARE_METHODS(units,load,0,options&"exact_groups="&exact_groups)'
+    error = "+0.00%;-0.00%;0"
+    formats = [TEXT, decimals(4), error, decimals(2), error]
+    block = sheet.result_table(formula, len(METHODS), formats, name="methods")
+    estimates = block._replace(top=block.top + 1)
+    add_chart(
+        sheet,
+        (sheet.row + 1, 0),
+        "Error of each estimate",
+        ("Method", "Error"),
+        [
+            Line("lolh", estimates.column(0), estimates.column(2)),
+            Line("eens", estimates.column(0), estimates.column(4)),
+        ],
+        kind="column",
+        x_axis={"crossing": None},
+        y_axis={"num_format": "0%", "crossing": None},
+    )
 
 
 def _rbts(book: Book) -> None:
