@@ -1,5 +1,6 @@
 import functools
 
+import numpy as np
 import pytest
 
 from gridrel_addin import call
@@ -11,10 +12,14 @@ from support.results import columns, summary
 
 
 @functools.cache
+def recalculated(name, **settings):
+    path = WORKBOOKS / f"{name}.xlsx"
+    return recalculate(path.read_bytes(), path, settings)
+
+
 def results(name, **settings):
     """Each function's results, in the order of the sheets."""
-    path = WORKBOOKS / f"{name}.xlsx"
-    recalculation = recalculate(path.read_bytes(), path, settings)
+    recalculation = recalculated(name, **settings)
     assert not recalculation.failures
     found = {}
     for result in recalculation.results:
@@ -54,11 +59,15 @@ def test_reserve_gives_the_known_results():
     assert 9.394175 < found["REL_LOLE"][0] < 18
 
 
-def test_the_cost_curve_is_lowest_at_the_optimum():
-    found = results("reserve")
-    optimum = summary(found["REL_OPTIMAL_RESERVE"][0])
-    costs = [
-        expansion.COST_PER_MW_YEAR * optimum["added"] * point / 8 + expansion.VOLL * eens
-        for point, (eens,) in enumerate(found["REL_RISK_CURVE"][0][1:])
-    ]
-    assert min(costs) == costs[8] == pytest.approx(optimum["total_cost"])
+@pytest.mark.parametrize("settings", [{}, {"peak": "2900", "voll": "20000"}])
+def test_the_plotted_figures_follow_from_the_results(settings):
+    book, found = recalculated("reserve", **settings), results("reserve", **settings)
+    optimum, voll = summary(found["REL_OPTIMAL_RESERVE"][0]), float(settings.get("voll", 30_000))
+    eens = np.ravel(found["REL_RISK_CURVE"][0][1:])
+    costs = (expansion.COST_PER_MW_YEAR * np.linspace(0, 480, 17) + voll * eens) / 1e6
+    assert [book.value("Cost curve", row, 5) for row in range(8, 25)] == pytest.approx(costs)
+    assert book.value("Cost curve", 27, 2) == pytest.approx(optimum["total_cost"] / 1e6)
+    assert 1 < costs.min() * 1e6 / optimum["total_cost"] < 1.01
+    points, (_, slope, intercept, _) = found["REL_RISK_CURVE"][1], found["REL_PEAK_SCALING"][0][1]
+    line = slope * np.array(columns(points)["peak_probability"]) + intercept
+    assert [book.value("Peak scaling", row, 2) for row in range(64, 73)] == pytest.approx(line)

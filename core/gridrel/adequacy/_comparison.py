@@ -41,7 +41,7 @@ def compare_methods(units: Units, load: LoadLike, exact_groups: int = 0) -> Meth
 
 def _totals(study: Study) -> tuple[float, float]:
     try:
-        return study.probability() @ study.hours, study.mean() @ study.hours
+        return float(study.probability() @ study.hours), float(study.mean() @ study.hours)
     except NoAnswerError:
         return np.nan, np.nan
 

@@ -141,6 +141,14 @@ def _checked_columns(given: dict[str, Floats]) -> dict[str, Any]:
         _check_derating(capacity, outage_rate, given)
     if "maintenance_start" in given:
         _checks.whole(filled["maintenance_start"], "units", "maintenance_start")
+        weeks = given.get("maintenance_weeks", np.nan)
+        _checks.require(
+            (filled["maintenance_start"] == 0) | ~np.isnan(weeks),
+            "units",
+            "is missing; a start week needs the length of the outage",
+            column="maintenance_weeks",
+            error=UnreadableError,
+        )
     return {
         "capacity": capacity,
         "outage_rate": outage_rate,

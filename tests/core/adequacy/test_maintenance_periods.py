@@ -36,3 +36,8 @@ def test_an_outage_must_fit_a_year(start, weeks):
     fleet = Fleet([100], 0.1, maintenance_start=start, maintenance_weeks=weeks)
     with pytest.raises(GridrelError, match=r"units, row 1, .*54"):
         maintenance_periods(fleet, np.ones(8760))
+
+
+def test_a_start_with_no_length_is_refused():
+    with pytest.raises(GridrelError, match='row 2, "maintenance_weeks": is missing'):
+        Fleet([100, 50], 0.1, maintenance_start=[0, 10])

@@ -23,7 +23,7 @@ _DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Su
 # The arguments that end a call on these sheets.
 EXACTLY = '0,"exact",options'
 # For a summary, whose figures differ in size.
-FIGURE = "[>=1000]#,##0.0;[>=0.01]0.0000;0.000000"
+FIGURE = "[>=1000]#,##0.0;[>=0.01]0.00000;0.0000000"
 
 
 def load_profile(peak: str) -> str:

@@ -30,7 +30,7 @@ _MEANINGS = [
     "Sum of each day's highest probability",
     "Energy not served",
     "The same, in millionths of the demand",
-    "Needs every MTTR, and no derated states",
+    "Number of deficits; needs MTTR, and no derates",
     "Mean length of a deficit",
     "Mean size of a deficit",
     "Installed capacity above the peak",

@@ -1,5 +1,7 @@
 """reserve.xlsx: how much must we add, which units, and what is a wind farm worth?"""
 
+from typing import Any
+
 from gridrel.adequacy._study import INDICES
 from gridrel_workbooks.datasets import expansion, small_fleets
 from gridrel_workbooks.kit import Book, Line, add_chart
@@ -39,7 +41,7 @@ _CANDIDATE_COLUMNS = {
     "cost_per_mw_year": ("Cost per MW-year", NON_NEGATIVE),
     "max_count": ("Max count", COUNT),
 }
-_PLAN_ROOM = 300
+_PLAN_ROOM = 120
 _POINTS = 17
 _COUNT_OR_PROBABILITY = "[=0]0;[<1]0.000000;#,##0"
 
@@ -91,13 +93,14 @@ def _cost_curve(book: Book) -> None:
     sheet = book.sheet(
         "Cost curve",
         "Yearly cost against firm capacity added",
-        "Costs are in millions a year. The range follows the optimum.",
+        "Costs are in millions a year, and eens in MWh. End the curve at about twice the optimum.",
         first_width=14,
     )
+    sheet.heading("Input")
+    sheet.input("Curve ends at", "curve_end", 480, POSITIVE, "MW")
     sheet.row += 1
-    added = "INDEX(optimum,2,2)"
-    top, span = sheet.row, f"MAX(2*{added},MAX(load)/20)"
-    points = [[f"={span}*{point}/{_POINTS - 1}"] for point in range(_POINTS)]
+    top = sheet.row
+    points = [[f"=curve_end*{point}/{_POINTS - 1}"] for point in range(_POINTS)]
     reserves = sheet.table(["Added, MW"], points, [WHOLE]).column(0)
     sheet.row = top
     eens = f"INDEX(REL_RISK_CURVE(units,load,{reserves},{EXACTLY}),0,4)"
@@ -109,7 +112,7 @@ def _cost_curve(book: Book) -> None:
     costs = sheet.table(["Capacity", "Lost load", "Total"], [row] * _POINTS, [decimals(2)] * 3, 2)
     sheet.define("cost_curve", costs)
     sheet.row += 1
-    row = [f"={added}", "=INDEX(optimum,7,2)/1E6"]
+    row = ["=INDEX(optimum,2,2)", "=INDEX(optimum,7,2)/1E6"]
     best = sheet.table(["Optimum, MW", "Total"], [row], [decimals(1), decimals(2)])
     lines = [
         Line("Total", reserves, costs.column(2)),
@@ -170,7 +173,7 @@ def _elcc(book: Book) -> None:
     sheet.input_table("new_units", expansion.NEW_UNITS, room=8)
     sheet.row = 2
     sheet.heading("Synthetic wind: a row for each step of the load", column=6)
-    rows = [["output"], *([each] for each in expansion.wind_output())]
+    rows: list[list[Any]] = [["output"], *([each] for each in expansion.wind_output())]
     sheet.input_table("wind", rows, LOAD_ROOM, 6, {"output": ("Output, MW", ANY_NUMBER)})
     sheet.worksheet.print_area(0, 0, 40, 9)
 
@@ -218,13 +221,15 @@ def _peak_scaling(book: Book) -> None:
         for point in range(1, count + 1)
     ]
     fitted = sheet.table([f"Line {at}" for at in range(1, 5)], rows, ["0.000000"] * 4, 1)
+    fit_titles = ["lolp on the peak hour"]
+    fit_titles += [f"Mean deficit on {each}" for each in ("the peak hour", "the peak day", "lolp")]
     for at, (x, y, *axes) in enumerate(plots):
         lines = [
             Line("Exact", curve.column(x), curve.column(y), "points"),
             Line(f"Line {at + 1}", curve.column(x), fitted.column(at)),
         ]
         corner = (charts_top + at // 2 * CHART_ROWS, at % 2 * 5)
-        add_chart(sheet, corner, f"The year against: {axes[0]}", (axes[0], axes[1]), lines)
+        add_chart(sheet, corner, fit_titles[at], (axes[0], axes[1]), lines)
 
 
 def _maintenance(book: Book) -> None:
@@ -232,11 +237,11 @@ def _maintenance(book: Book) -> None:
         "Maintenance",
         "A maintenance plan that levels the risk",
         "Start weeks for the units that have maintenance weeks and no start. The other sheets do "
-        "not use this plan until you enter it on Units, a row for each unit.",
+        f"not use this plan until you enter it on Units. There is room for {_PLAN_ROOM} units.",
     )
     plan = f"REL_MAINTENANCE_PLAN(units,load,{EXACTLY})"
     sheet.heading("With this plan")
-    formula = f'=IFERROR(REL_LOLE(plan,load,{EXACTLY}),"no plan")'
+    formula = f'=IFERROR(REL_LOLE(plan,load,{EXACTLY}),"no whole plan")'
     sheet.result("Loss of load expectation", formula, decimals(4), "h a year", name="planned_lolh")
     sheet.heading("Plan")
     sheet.worksheet.set_column(5, 9, 20)
