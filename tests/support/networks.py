@@ -7,7 +7,7 @@ import numpy as np
 
 from gridrel import Fleet, Load, Series
 from gridrel.network import AreaLoads, Network, Ties
-from gridrel_workbooks.datasets import rts79
+from gridrel_workbooks.datasets import rts79, tied_areas
 
 NOISE = 1e-9
 
@@ -106,3 +106,11 @@ def enumerated(toy, policy):
     deficits = [area_deficit(imbalance, limit, area, policy) for area in range(len(toy.units))]
     deficits = np.array([*deficits, least_deficit(imbalance, limit)])
     return (deficits > NOISE) @ chance, np.where(deficits > NOISE, deficits, 0) @ chance
+
+
+def two_areas(limit):
+    """The textbook pair."""
+    area, *columns = zip(*tied_areas.TWO_UNITS[1:], strict=True)
+    name, load, probability = zip(*tied_areas.TWO_LOADS[1:], strict=True)
+    loads = AreaLoads.independent(name, load, probability=probability)
+    return Network(Fleet(*columns, area=area), loads, Ties(["A"], ["B"], limit))

@@ -117,7 +117,7 @@ def _header_row(rows: Rows, argument: str) -> int:
 
 
 def _may_be_name(cell: Cell) -> bool:
-    return as_text(cell).isdecimal() or not (looks_numeric(cell) or is_date(cell))
+    return _UNIT.sub("", as_text(cell)).isdecimal() or not (looks_numeric(cell) or is_date(cell))
 
 
 def _headings(

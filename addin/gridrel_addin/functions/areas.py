@@ -15,7 +15,6 @@ from gridrel_addin.cells.units import read_units
 from gridrel_addin.functions.arguments import number, options, table, text, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import (
-    GRID_STEP,
     HOURS,
     LOAD_SD_RELATIVE,
     LOAD_STEPS,
@@ -45,6 +44,7 @@ TIES = table("ties", _TIES_HELP, read_ties)
 OPTIONAL_TIES = table("ties", f"{_TIES_HELP} Blank for none.", read_ties, None)
 
 _LOAD_OPTIONS = (STEP_HOURS, HOURS, LOAD_SD_RELATIVE, LOAD_STEPS, MAINTENANCE)
+_GRID_STEP = number("grid_step", "Work on a grid of this many MW; 0 never uses one, however slow.")
 _SAMPLING_OPTIONS = (
     SEED,
     number("relative_error", "Sample until this standard error on the total; 0.02 by default."),
@@ -88,7 +88,7 @@ def as_network(
         OPTIONAL_TIES,
         word("policy", "Who bears a deficit", POLICIES, "neighbours_first"),
         word("method", "How to calculate", METHODS, "auto"),
-        options(*_LOAD_OPTIONS, GRID_STEP, *_SAMPLING_OPTIONS, *_ESTIMATE_OPTIONS),
+        options(*_LOAD_OPTIONS, _GRID_STEP, *_SAMPLING_OPTIONS, *_ESTIMATE_OPTIONS),
     ],
     Example(_FAILING_TIE, 0.647, (4, 5)),
     returns="table",
@@ -109,7 +109,7 @@ def areas(
     "REL_TIE_FLOW",
     "Emergency flow in MW each way on a tie: how often it flows, how much, and how often the tie "
     "is full.",
-    [AREA_UNITS, AREA_LOADS, TIES, options(*_LOAD_OPTIONS, GRID_STEP, *_SAMPLING_OPTIONS)],
+    [AREA_UNITS, AREA_LOADS, TIES, options(*_LOAD_OPTIONS, _GRID_STEP, *_SAMPLING_OPTIONS)],
     Example(_FAILING_TIE, 0.567, (2, 4)),
     returns="table",
 )

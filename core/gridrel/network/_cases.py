@@ -112,11 +112,11 @@ class Cases:
 def cases_of(network: Network, maintenance: str | None, grid_step: float | None) -> Cases:
     as_load = _checks.choice(maintenance or "exact", ("exact", "as_load"), "maintenance") != "exact"
     if grid_step is not None:
-        grid_step = _checks.single(_checks.positive(grid_step, "grid_step"), "grid_step")
+        grid_step = _checks.single(_checks.non_negative(grid_step, "grid_step"), "grid_step")
         check_size(grid_step, int(MAX_POWER), "grid_step", "MW", "enter a smaller step")
     calendar = _calendar(network)
     by_piece = [
-        _area_pieces(supply, load, calendar, as_load, grid_step)
+        _area_pieces(supply, load, calendar, as_load, grid_step or None)
         for supply, load in zip(network.supply, network.loads.load, strict=True)
     ]
     columns = []

@@ -46,6 +46,9 @@ def area_risk(
     """
     policy = checked_policy(policy, network)
     method = _checks.choice(method, METHODS, "method")
+    if network.loads.load[0]._may_be_daily_peaks:
+        problem = "may be a year of daily peaks; give the option step_hours=24, or 1 for hours"
+        raise UnreadableError("loads", problem)
     plan, runner = Plan.of(seed, relative_error, max_samples, sampling), Runner(executor, progress)
     if method not in ("auto", "simulation") and (method, policy) != ("exact", "shared"):
         _refuse(

@@ -16,17 +16,14 @@ from scipy import special
 
 from gridrel._numbers import Floats, Integers
 from gridrel.network._corridors import TieStates
+from gridrel.network.exact._bounds import Bounds
 from gridrel.network.exact._kernel import Kernel, convolution_cost
 from gridrel.network.exact._strands import (
     NONE,
-    Lattice,
-    Ledger,
     Strands,
-    by_case,
     merged_atoms,
     merged_runs,
     pairs,
-    ranges,
 )
 
 # A normal's lower tail beyond this counts as far below, which alters no figure by 1e-10 of itself.
@@ -50,18 +47,11 @@ class Excess(NamedTuple):
 
 
 @dataclass
-class Batch:
+class Batch(Bounds):
     """The arithmetic for some cases. An outlook has a row for each case and a column each tilt."""
 
-    lattice: Lattice
-    ledger: Ledger
     tilts: Floats
-    share: Floats  # of the period, for each case
     negligible: Floats  # for each row of the result, a probability over the period
-
-    @property
-    def size(self) -> int:
-        return len(self.share)
 
     def load(self, level: Floats, sd: Floats, chance: Floats) -> Imbalance:
         """From a row of possible levels, each perhaps with a normal error, for each case."""
@@ -93,7 +83,7 @@ class Batch:
         one, other = sorted([first.runs, second.runs], key=len)
         left, right = self._pairs(one, other, outlook)
         if len(left):
-            total += self._by_case(
+            total += self.by_cases(
                 one.case[left], self._pairs_above(one, other, left, right, kernel)
             )
         return Excess(*total)
@@ -102,9 +92,9 @@ class Batch:
         """How often, and by how much, `demand` less the supply is above `bound`."""
         atoms, runs = demand.atoms, demand.runs
         figures = np.array(kernel.states.above(bound - atoms.origin, self.lattice.noise))
-        total = self._by_case(atoms.case, figures * atoms.weights[:, 0])
+        total = self.by_cases(atoms.case, figures * atoms.weights[:, 0])
         if len(runs):
-            total += self._by_case(runs.case, self._runs_above(runs, kernel, bound))
+            total += self.by_cases(runs.case, self.runs_above(runs, kernel, bound))
         return Excess(*total)
 
     def less_supply(
@@ -119,11 +109,11 @@ class Batch:
             demand = Imbalance(NONE, runs, demand.total)
         excess = self.deficit(demand, kernel, upper)
         atoms, runs = self._kept(demand.atoms, outlook), self._kept(demand.runs, outlook)
-        windows = [self._window(runs, kernel, lower, upper)]
+        windows = [self.window(runs, kernel, lower, upper)]
         if kernel.is_sparse:
-            atoms = self._states_between(atoms, kernel, lower, upper)
+            atoms = self.states_between(atoms, kernel, lower, upper)
         else:
-            windows.append(self._window(atoms, kernel, lower, upper))
+            windows.append(self.window(atoms, kernel, lower, upper))
             atoms = NONE
         return self._gathered([atoms], windows, demand.total - excess.probability), excess
 
@@ -138,8 +128,8 @@ class Batch:
         excess, total = np.zeros((2, self.size)), np.zeros(self.size)
         every = np.arange(self.size)
         for outward, inward, chance in zip(*tie, strict=True):
-            own, over = self._atoms_between(part.atoms, -outward, inward)
-            inner, more = self._runs_between(part.runs, -outward, inward)
+            own, over = self.atoms_between(part.atoms, -outward, inward)
+            inner, more = self.runs_between(part.runs, -outward, inward)
             over += more
             floor = part.total - over[0] - own.mass(self.size) - inner.mass(self.size)
             floor[floor < 1e-15 * part.total] = 0.0
@@ -162,7 +152,7 @@ class Batch:
         """Only the values above each case's `lower`."""
         atoms = load.atoms.take(load.atoms.origin > lower[load.atoms.case] + self.lattice.noise)
         runs = load.runs
-        inside = self._share_above(runs, lower[runs.case], 0, runs.width)
+        inside = self.share_above(runs, lower[runs.case], 0, runs.width)
         return Imbalance(atoms, Strands(runs.case, runs.origin, runs.weights * inside), load.total)
 
     def _gathered(self, atoms: list[Strands], runs: list[Strands], total: Floats) -> Imbalance:
@@ -206,7 +196,7 @@ class Batch:
         """The excess over 0 of pairs of runs less the supply. Each of `one` meets it once."""
         self.ledger.allocate(1, kernel.length)
         origin = one.origin[left] + other.origin[right] + kernel.points.value[0]
-        first = self._first_above(origin, 0.0)
+        first = self.first_above(origin, 0.0)
         mass, moment = kernel.beyond_pairs(
             one.weights, other.weights, left, right, first.astype(np.int64), self.ledger
         )
@@ -245,103 +235,6 @@ class Batch:
         top = strands.origin + self.lattice.step * (strands.width - 1)
         scaled = strands.weights @ _decay(strands.width, self.lattice.step, tuple(self.tilts))
         return np.log(scaled + 1e-305) + top[:, None] * self.tilts
-
-    def _first_above(self, origin: Floats, bound: Floats | float) -> Floats:
-        """The first point of a run above `bound`; in a histogram, the first cell wholly so."""
-        step, noise = self.lattice.step, self.lattice.noise
-        if self.lattice.smooth:
-            return np.ceil((bound - noise - origin) / step + 0.5)
-        return np.floor((bound + noise - origin) / step) + 1
-
-    def _share_above(self, runs: Strands, bound: Floats | float, start: int, end: int) -> Floats:
-        """How much of each point or cell, in the columns from `start` to `end`, is above."""
-        first = self._first_above(runs.origin, bound)
-        columns = np.arange(start, end) - first[:, None]
-        if not self.lattice.smooth:
-            return 1.0 * (columns >= 0)
-        return (columns >= 0) + (columns == -1) * self._cut(runs.origin, first, bound)[:, None]
-
-    def _cut(self, origin: Floats, first: Floats, bound: Floats | float) -> Floats:
-        """The share above `bound` of the cell before `first`."""
-        above = origin + (first - 0.5) * self.lattice.step - bound
-        return np.where(above > self.lattice.noise, above / self.lattice.step, 0.0)
-
-    def _runs_above(self, runs: Strands, kernel: Kernel, bound: float) -> Floats:
-        self.ledger.allocate(1, kernel.length)
-        self.ledger.spend(2.0 * runs.weights.size)
-        step, origin = self.lattice.step, runs.origin + kernel.points.value[0]
-        first = self._first_above(origin, bound)
-        mass, moment = kernel.beyond(runs.weights, first.astype(np.int64))
-        moment += mass * (origin + first * step - bound)
-        if self.lattice.smooth and (cut := self._cut(origin, first, bound)).any():
-            wider = kernel.beyond(runs.weights, first.astype(np.int64) - 1)[0]
-            part = cut * np.maximum(wider - mass, 0.0)
-            mass, moment = mass + part, moment + part * cut * step / 2
-        return np.array([mass, moment])
-
-    def _window(self, strands: Strands, kernel: Kernel, lower: float, upper: float) -> Strands:
-        if not len(strands):
-            return NONE
-        self.ledger.allocate(1, kernel.length)
-        lowest, length = kernel.points.value[0], len(kernel.points.value) + strands.width - 1
-        origin = strands.origin + lowest
-        start = np.maximum(self._first_above(origin, lower) - self.lattice.smooth, 0)
-        end = np.minimum(self._first_above(origin, upper), length)
-        live = end > start
-        if not live.any():
-            return NONE
-        strands, start, width = strands.take(live), start[live], int((end - start).max())
-        self.ledger.allocate(len(strands), width)
-        weights = kernel.window(strands.weights, start.astype(np.int64), width, self.ledger)
-        runs = Strands(strands.case, origin[live] + start * self.lattice.step, weights)
-        cut = max(int(self._first_above(runs.origin, upper).min()) - 1, 0)
-        weights[:, cut:] *= 1 - self._share_above(runs, upper, cut, width)
-        return runs
-
-    def _states_between(
-        self, atoms: Strands, kernel: Kernel, lower: float, upper: float
-    ) -> Strands:
-        states, noise = kernel.states, self.lattice.noise
-        start, end = (states.first_above(each - atoms.origin, noise) for each in (lower, upper))
-        row, state = ranges(start, end, self.ledger)
-        weights = atoms.weights[row] * states.probability[state, None]
-        return Strands(atoms.case[row], atoms.origin[row] + states.value[state], weights)
-
-    def _atoms_between(self, atoms: Strands, lower: float, upper: float) -> tuple[Strands, Floats]:
-        self.ledger.allocate(len(atoms) + self.size, 1)
-        over = atoms.origin > upper + self.lattice.noise
-        mass = atoms.weights[over, 0]
-        excess = self._by_case(atoms.case[over], [mass, mass * (atoms.origin[over] - upper)])
-        return atoms.take(~over & (atoms.origin > lower + self.lattice.noise)), excess
-
-    def _runs_between(self, runs: Strands, lower: float, upper: float) -> tuple[Strands, Floats]:
-        if not len(runs):
-            return NONE, np.zeros((2, self.size))
-        step, smooth = self.lattice.step, self.lattice.smooth
-        low, high = self._first_above(runs.origin, lower), self._first_above(runs.origin, upper)
-        start, inner_start, inner_end, end = (
-            int(np.clip(each, 0, runs.width))
-            for each in (low.min() - smooth, low.max(), high.min() - smooth, high.max())
-        )
-        share = self._share_above(runs, upper, inner_end, end)
-        edge, rest = runs.weights[:, inner_end:end] * share, runs.weights[:, end:]
-        mass = edge.sum(axis=1) + rest.sum(axis=1)
-        past = np.maximum(runs.origin[:, None] + step * np.arange(inner_end, end) - upper, 0.0)
-        moment = np.vecdot(edge, past) + rest @ (step * np.arange(runs.width - end))
-        moment += rest.sum(axis=1) * (runs.origin + step * end - upper)
-        excess = self._by_case(runs.case, [mass, moment])
-        if end <= start:
-            return NONE, excess
-        self.ledger.allocate(len(runs), end - start)
-        weights = runs.weights[:, start:end].copy()
-        inside = self._share_above(runs, lower, start, max(inner_start, start))
-        weights[:, : inside.shape[1]] *= inside
-        weights[:, inner_end - start :] -= edge
-        np.maximum(weights[:, inner_end - start :], 0.0, out=weights[:, inner_end - start :])
-        return Strands(runs.case, runs.origin + start * step, weights), excess
-
-    def _by_case(self, case: Integers, rows: Floats | list[Floats]) -> Floats:
-        return np.array([by_case(case, row, self.size) for row in rows])
 
 
 @lru_cache(maxsize=8)

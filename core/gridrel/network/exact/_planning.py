@@ -20,13 +20,17 @@ from gridrel.network.exact._spacing import first_cell, noise_of, supply_step, ti
 from gridrel.network.exact._strands import Lattice, Ledger, TooMuchWork
 
 # The share of each probability that may be left out, and the rough nanoseconds allowed for that.
-_EXACT_PLANS = ((1e-13, 3e8), (1e-8, 2e9), (1e-5, 3e10))
-_CELL_TOLERANCE, _CELL_BUDGET = 1e-6, 1.5e10
+_EXACT_PLANS = ((1e-13, 3e8), (1e-8, 2e9), (1e-5, 1.1e10))
+# With grid_step=0 the user will wait some minutes rather than have a grid.
+_PATIENT_PLAN = (1e-5, 3e11)
+_CELL_TOLERANCE, _CELL_BUDGET = 1e-5, 2e10
+# A grid that blurs the capacities is reported, and is not worth so long a wait.
+_BLURRED_BUDGET = 4e9
 # The error falls as the square of the cell, so it is then a third of this.
 _SETTLED = 1e-4
 _LEAST = 1e-290
 _MOST_ATOMS = 32
-_TRIAL_CASES = 32
+_SAMPLE = 32
 _BATCH_CELLS = 40_000_000
 
 
@@ -61,9 +65,13 @@ class Planner:
         self.noise = noise_of(self.areas)
         self.tilts = tilts_for(self.areas, self.noise)
         self.worst_first = np.argsort(-np.log(isolated + 1e-300).sum(axis=0), kind="stable")
-        ranks = np.linspace(0, len(cases) - 1, min(_TRIAL_CASES, len(cases))).astype(np.int64)
-        peaks = np.isin(self.worst_first, isolated.argmax(axis=1))
-        self.trial = self.worst_first[np.union1d(ranks, np.flatnonzero(peaks))]
+        # The worst cases show how large the risk is; an even sample of the others, the work.
+        is_worst = np.isin(self.worst_first, [self.worst_first[0], *isolated.argmax(axis=1)])
+        is_worst |= len(cases) <= is_worst.sum() + _SAMPLE
+        self.worst, others = self.worst_first[is_worst], self.worst_first[~is_worst]
+        ranks = (np.arange(_SAMPLE if len(others) else 0) + 0.5) * len(others) / _SAMPLE
+        self.sample = others[ranks.astype(np.int64)]
+        self.trial = np.append(self.worst, self.sample)
         self._kernels: dict[tuple[int, int, Lattice], Kernel] = {}
 
     def solve(self, grid_step: float | None) -> tuple[Floats, float]:
@@ -72,18 +80,18 @@ class Planner:
             return np.zeros((2, len(self.exposed), len(self.cases))), 0.0
         if not any(area.sd.any() for area in self.areas):
             lattice = Lattice(supply_step(self.areas), self.noise)
-            for tolerance, budget in _EXACT_PLANS:
+            for tolerance, budget in _EXACT_PLANS + (_PATIENT_PLAN,) * (grid_step == 0):
                 with suppress(TooMuchWork):
                     return self._complete(self._plan(lattice, tolerance, budget), budget), 0.0
             attempts: tuple[float, ...] = (_MOST_ATOMS,)
         else:
             attempts = (np.inf, _MOST_ATOMS)
-        for most_atoms in attempts:
+        for most_atoms in attempts[: -1 if grid_step == 0 else None]:
             with suppress(TooMuchWork):
                 plan, is_settled = self._refine(most_atoms, grid_step)
                 is_blurred = not is_settled or most_atoms < np.inf
                 return self._complete(plan, _CELL_BUDGET), plan.lattice.step * is_blurred
-        problem = "exact would take too long here; use simulation, or a larger grid_step"
+        problem = "exact would take too long here; use simulation, or a coarser grid_step"
         raise NoAnswerError("method", problem)
 
     def _refine(self, most_atoms: float, grid_step: float | None) -> tuple[Plan, bool]:
@@ -91,8 +99,9 @@ class Planner:
         step = grid_step or first_cell(self.areas, self.task.limits)
         lattice = Lattice(max(step, 1e4 * self.noise), self.noise, True, most_atoms)
         plan = self._plan(lattice, _CELL_TOLERANCE, _CELL_BUDGET)
+        budget = _CELL_BUDGET if most_atoms == np.inf else _BLURRED_BUDGET
         with suppress(TooMuchWork):
-            while not grid_step and 2.5 * plan.work < _CELL_BUDGET and step > 2e4 * self.noise:
+            while not grid_step and 2.5 * plan.work < budget and step > 2e4 * self.noise:
                 step /= 2
                 coarse = plan.figures @ self.cases.share[self.trial]
                 lattice = lattice._replace(step=step)
@@ -105,21 +114,26 @@ class Planner:
     def _plan(
         self, lattice: Lattice, tolerance: float, budget: float, negligible: Floats | None = None
     ) -> Plan:
-        scale = len(self.cases) / len(self.trial)
+        scale = (len(self.cases) - len(self.worst)) / _SAMPLE
         if negligible is None:
             negligible = np.where(self.exposed, tolerance * 1e-6, 1.0)
         while True:
-            ledger = Ledger(budget / scale)
-            figures, cells = self._run(lattice, negligible, self.trial, ledger, 0.0)
+            worst = Ledger(budget)
+            figures, cells = self._run(lattice, negligible, self.worst, worst, 0.0)
+            others = Ledger((budget - worst.work) / max(scale, 1.0))
+            more, _ = self._run(lattice, negligible, self.sample, others, 0.0)
+            figures = np.concatenate([figures, more], axis=-1)
             risk = figures[0] @ self.cases.share[self.trial]
-            lower = self._lower(negligible, tolerance * risk, 2 * scale * ledger.left_out)
+            left_out = worst.left_out + 2 * scale * others.left_out
+            lower = self._lower(negligible, tolerance * risk, left_out)
             if lower is None:
-                return Plan(lattice, tolerance, negligible, figures, ledger.work * scale, cells)
+                work = worst.work + scale * others.work
+                return Plan(lattice, tolerance, negligible, figures, work, cells)
             negligible = lower
 
     def _complete(self, plan: Plan, budget: float) -> Floats:
         figures, order = plan.figures, self.worst_first
-        negligible = plan.negligible if len(self.trial) < len(order) else None
+        negligible = plan.negligible if len(self.sample) else None
         while negligible is not None:
             ledger = Ledger(3 * budget)
             figures, _ = self._run(plan.lattice, negligible, order, ledger, plan.cells_a_case)
@@ -144,7 +158,7 @@ class Planner:
         place[chosen] = np.arange(len(chosen))
         most = 0.0
         for group in self.cases.by_period(chosen):
-            size = max(int(_BATCH_CELLS / (4 * cells + 1)), 1)
+            size = max(int(_BATCH_CELLS / (cells + 1)), 1)
             while len(group):
                 batch, ledger.cells = group[:size], 0.0
                 try:
@@ -171,5 +185,5 @@ class Planner:
         self._kernels = {
             key: each for key, each in self._kernels.items() if each in kernels.values()
         }
-        arithmetic = Batch(lattice, ledger, self.tilts, self.cases.share[batch], negligible)
+        arithmetic = Batch(lattice, ledger, self.cases.share[batch], self.tilts, negligible)
         return self.task.figures(arithmetic, kernels, batch)
