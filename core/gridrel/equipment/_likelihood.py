@@ -114,11 +114,10 @@ class Likelihood:
         near = [self.at_spread(spread + _STEP * step, latest.location) for step in range(-2, 3)]
         heights = np.array([each.height - near[2].height for each in near])
         variance = -1 / (_SECOND @ heights)
-        if not 0 < variance < 1e8:
-            raise self._unbounded(is_wide=True)
         correction = float(variance * (_FIRST @ heights))
-        if not abs(correction) < _STEP:
-            raise lost()
+        # What is not curved like a peak is rounding noise on a plateau.
+        if not (0 < variance < 1e8 and abs(correction) < _STEP):
+            raise self._unbounded(is_wide=True)
         best = self.at_spread(spread + correction, near[2].location)
         drift = float(_FIRST @ [each.location for each in near])
         return best._replace(spread_variance=float(variance), drift=drift)

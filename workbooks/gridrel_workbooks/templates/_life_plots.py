@@ -62,7 +62,7 @@ def add_plots(book: Book, sheet: Sheet, study: Study, tables_name: str, unit: st
     )
     add_chart(
         sheet,
-        (row, 4),
+        (row, 5),
         "Histogram",
         (unit, "Units"),
         [
