@@ -1,4 +1,5 @@
 import io
+import random
 import zipfile
 from pathlib import Path
 
@@ -141,6 +142,49 @@ def test_a_table_saved_from_a_plain_formula_still_grows():
     copy = recalculate(book({"A1": 1, "B1": "=REL_SERIES_BINOMIAL(A1,10,0.5)"}), PATH).to_bytes()
     assert saved(copy)["B3"].value == 10
     assert values(copy, A1="2") == [TWO_UNITS]
+
+
+@pytest.mark.parametrize("kind", ["arrays", "spills", "plain"])
+def test_no_cell_is_read_before_its_table_is_calculated(kind):
+    """Chains of formulas and tables in a random order of columns, against plain arithmetic."""
+    for seed in range(300 if kind == "arrays" else 40):
+        chance = random.Random(seed)
+        cells, tables, known = {}, [], [("1", 1)]
+        for column in chance.sample("ABCDEFGHIJKL", chance.randint(5, 12)):
+            names, terms = zip(known[-1], *chance.sample(known, chance.randint(0, 1)), strict=True)
+            if chance.random() < 0.35:
+                formula = f"=REL_CLIPNORM_MEAN(({'+'.join(names)})*{{1;3}},0)"
+                tables.append((f"{column}1:{column}2", formula))
+                known.append((f"{column}2", 3 * sum(terms)))
+            else:
+                cells[f"{column}1"] = f"={'+'.join(names)}+1"
+                known.append((f"{column}1", sum(terms) + 1))
+        if kind == "plain":
+            content = book(cells | {area[:2]: formula for area, formula in tables})
+        else:
+            content = book(cells, **{kind: tables})
+        found = recalculate(content, PATH)
+        for cell, expected in known[1:]:
+            assert found.value("My sheet", int(cell[1]), ord(cell[0]) - 64) == expected, seed
+
+
+def test_a_reference_to_a_spill_follows_its_size():
+    spills = [
+        ("C1:D3", "=REL_SERIES_BINOMIAL(A1,10,0.5)"),
+        ("F1:G3", "=REL_CONVOLVE(ANCHORARRAY(C1),1)"),
+    ]
+    content = book(
+        {"A1": 1, "A2": "=REL_DEFICIT_MEAN(_xlfn.ANCHORARRAY('My sheet'!F1),100)"}, spills=spills
+    )
+    assert values(content)[-1] == 94
+    assert values(content, A1="6")[-1] == pytest.approx(69)
+
+
+def test_a_table_that_reads_itself_is_circular():
+    content = book({"A1": "=B2"}, [("B1:B2", "=REL_CLIPNORM_MEAN(A1*{1;2},0)")])
+    assert {each.failure for each in recalculate(content, PATH).failures} == {
+        "is part of a circular reference"
+    }
 
 
 def test_shared_formulas():

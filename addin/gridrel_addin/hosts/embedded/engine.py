@@ -23,7 +23,6 @@ _KINDS = {
 _ERRORS = {kind: error for error, kind in _KINDS.items()}
 _MEANINGS = {
     "Circ": "is part of a circular reference",
-    "Spill": "has no room for its table; clear the cells below and beside it",
     "Name": "uses a name or a function that is not known",
 }
 

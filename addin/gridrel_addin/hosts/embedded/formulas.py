@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from gridrel_addin.hosts.embedded.package import Area, split_reference
+
 _TOKEN = re.compile(
     r"""
       (?P<text>"(?:[^"]|"")*")
@@ -16,6 +18,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+# How a file holds A1#.
+_SPILL_REFERENCE = re.compile(r"_xlfn\.ANCHORARRAY\(((?:'(?:[^']|'')*'|[^()'])+)\)", re.IGNORECASE)
 _RELATIVE = re.compile(r"\$?[A-Za-z]{1,3}\d+|[A-Za-z]{1,3}\$\d+")
 _REFERENCE = re.compile(r"(?:'(?:[^']|'')*'|[\w.]+)![$\w:]+")
 
@@ -67,11 +71,28 @@ def _is_ours(formula: str, position: int) -> bool:
     return bool(token and token["ours"])
 
 
+def needs_rewriting(formula: str) -> bool:
+    return "REL_" in formula.upper() or bool(_SPILL_REFERENCE.search(formula))
+
+
+def spelled_out(formula: str, sheet: str, areas: Mapping[tuple[str, int, int], Area]) -> str:
+    """Replace each A1# by the cells of that table, found by its sheet, row and column."""
+
+    def replacement(match: re.Match[str]) -> str:
+        named, cell = split_reference(match[1] or "")
+        area = cell and areas.get(((named or sheet).casefold(), cell.top, cell.left))
+        prefix = "".join((match[1] or "").rpartition("!")[:2])
+        return f"{prefix}{area}" if area else match[0]
+
+    return _SPILL_REFERENCE.sub(replacement, formula)
+
+
 def can_inline(definition: str) -> bool:
     """Whether a defined name is a formula, which the engine lacks, that means the same anywhere."""
     words = [token["name"] for token in _TOKEN.finditer(definition) if token["name"]]
     is_relative = any(_RELATIVE.fullmatch(word) and f"{word}!" not in definition for word in words)
-    return not is_relative and not _REFERENCE.fullmatch(definition) and "LAMBDA(" not in definition
+    is_formula = bool(definition) and not _REFERENCE.fullmatch(definition)
+    return is_formula and not is_relative and "LAMBDA(" not in definition
 
 
 def inline_names(formula: str, definitions: Mapping[str, str]) -> str:

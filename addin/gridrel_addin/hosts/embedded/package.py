@@ -41,7 +41,11 @@ class Area(NamedTuple):
             return None
         first, last = corners[0], corners[-1]
         area = Area(int(first[2]), _column(first[1]), int(last[2]), _column(last[1]))
-        return area if area.bottom <= 1_048_576 and area.right <= 16_384 else None
+        return area if area.fits else None
+
+    @property
+    def fits(self) -> bool:
+        return self.bottom <= 1_048_576 and self.right <= 16_384
 
     def __str__(self) -> str:
         first, last = address(self.top, self.left), address(self.bottom, self.right)
@@ -132,6 +136,10 @@ class Sheet:
         if text != text.strip():
             saved.set(_SPACE, "preserve")
 
+    def set_formula(self, row: int, column: int, formula: str) -> None:
+        """Put a formula in an empty cell."""
+        etree.SubElement(self._cell(row, column), f"{MAIN}f").text = formula
+
     def type_in(self, row: int, column: int, value: object) -> None:
         """Put a constant in a cell. Text stays text, whatever it begins with."""
         cell = self._cell(row, column)
@@ -210,6 +218,11 @@ class Package:
 
     def sheet(self, name: str) -> Sheet | None:
         return next((each for each in self.sheets if each.name.casefold() == name.casefold()), None)
+
+    @property
+    def is_1904(self) -> bool:
+        properties = self.workbook.find(f"{MAIN}workbookPr")
+        return properties is not None and properties.get("date1904") in ("1", "true")
 
     def defined_names(self) -> list[Element]:
         return list(self.workbook.iter(f"{MAIN}definedName"))

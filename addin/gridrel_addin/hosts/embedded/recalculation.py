@@ -10,14 +10,17 @@ from typing import Any
 from gridrel import UnreadableError
 from gridrel_addin.cells.values import CellError
 from gridrel_addin.functions import evaluate
+from gridrel_addin.hosts.embedded import formulas, tables
 from gridrel_addin.hosts.embedded.engine import Engine, unknown_functions
-from gridrel_addin.hosts.embedded.formulas import Rewritten, can_inline, inline_names, rewrite
 from gridrel_addin.hosts.embedded.inputs import set_input, unshare
-from gridrel_addin.hosts.embedded.package import MAIN, Area, Package, Sheet, address
+from gridrel_addin.hosts.embedded.package import Area, Element, Package, Sheet, address
 from gridrel_addin.hosts.embedded.saving import save_values
 
-# Wraps each formula that may give a table, since the engine does not say how far one spilled.
+# Wraps each formula that may give a table, to keep the table and show its first cell.
 _RESULT = "GRIDREL_RESULT"
+# A table that changes size needs another pass, and so may each table that reads it.
+_MAX_PASSES = 50
+_NO_ROOM = "has no room for its table; clear the cells below and beside it"
 
 
 @dataclass
@@ -28,7 +31,8 @@ class FormulaResult:
     row: int
     column: int
     functions: list[str] = field(default_factory=list)
-    fixed_area: Area | None = None  # of an array formula that does not spill
+    area: Area | None = None  # the cells it fills, if it may give a table
+    is_fixed: bool = False  # an array formula that does not spill
     value: Any = None
     failure: str | None = None
     label: str = ""  # the text to its left
@@ -41,18 +45,13 @@ class FormulaResult:
 class Recalculation:
     def __init__(self, content: bytes, path: Path, inputs: Mapping[str, object]) -> None:
         self._open = partial(_open, content, path, inputs)
-        self.formulas: list[FormulaResult] = []
-        self._rewritten: list[Rewritten] = []
-        self._reasons: dict[int, str] = {}
-        package = self._open()
-        self._prepare(package)
-        properties = package.workbook.find(f"{MAIN}workbookPr")
-        is_1904 = properties is not None and properties.get("date1904") in ("1", "true")
-        self._engine = Engine(package.to_bytes(zipfile.ZIP_STORED), path, is_1904)
-        self._engine.register(_RESULT, self._keep_result)
-        for name in {name for each in self._rewritten for name in each.ours}:
-            self._engine.register(name, partial(self._call, name))
-        self._engine.evaluate()
+        # The sizes that spilling formulas turned out to need, by their numbers.
+        self._resized: dict[int, Area] = {}
+        for _ in range(_MAX_PASSES):
+            if self._calculate():
+                break
+        else:
+            raise _cannot(path, "has tables whose sizes never settle")
         for number, formula in enumerate(self.formulas):
             self._collect(number, formula)
 
@@ -75,44 +74,75 @@ class Recalculation:
         save_values(package, values, self._engine.value)
         return package.to_bytes()
 
+    def _calculate(self) -> bool:
+        """One pass over the whole workbook. Whether every table had the size it was given."""
+        self.formulas: list[FormulaResult] = []
+        self._reasons: dict[int, str] = {}
+        self._blocked: set[int] = set()
+        self._needed: dict[int, Area] = {}
+        package = self._open()
+        self._prepare(package)
+        self._engine = Engine(package.to_bytes(zipfile.ZIP_STORED), package.path, package.is_1904)
+        self._engine.register(_RESULT, self._keep_result)
+        self._engine.register(tables.PART, self._part)
+        for name in {name for formula in self.formulas for name in formula.functions}:
+            self._engine.register(name, partial(self._call, name))
+        self._engine.evaluate()
+        self._resized |= self._needed
+        return all(self.formulas[number].area == area for number, area in self._needed.items())
+
     def _prepare(self, package: Package) -> None:
+        called: set[str] = set()
         for sheet in package.sheets:
-            definitions = _named_formulas(package, sheet)
-            calling = set()
-            for _, _, formula in sheet.formulas():
-                formula.text = formula.text and inline_names(formula.text, definitions)
-                if "REL_" in (formula.text or "").upper():
-                    calling.add(formula.get("si"))
-            unshare(sheet, calling)
-            for row, column, formula in list(sheet.formulas()):
-                self._prepare_formula(sheet, row, column, formula, package.path)
+            _expand(package, sheet)
+            first = len(self.formulas)
+            for row, column, element in list(sheet.formulas()):
+                if element.get("t") == "dataTable":
+                    raise _cannot(package.path, f"has a what-if data table on {sheet.name}")
+                called |= self._prepare_formula(sheet, row, column, element)
+            numbered = enumerate(self.formulas[first:], first)
+            areas = {number: formula.area for number, formula in numbered if formula.area}
+            self._blocked |= tables.lay_out_parts(sheet, areas)
+        if "_XLFN.ANCHORARRAY" in called:
+            self._resolve_spill_references(package)
         # IFERROR around a function that the engine lacks would give a wrong value in silence.
-        own = {name.get("name").upper() for name in package.defined_names()}
-        called = {name.upper() for each in self._rewritten for name in each.others} - own
+        called -= {name.get("name").upper() for name in package.defined_names()}
         unknown = unknown_functions(name for name in called if not name.startswith("_XLPM."))
         if unknown:
-            problem = f"uses {', '.join(sorted(unknown))}, which the embedded engine lacks"
-            raise UnreadableError(str(package.path), f"{problem}; use Excel or LibreOffice")
+            names = ", ".join(sorted(unknown))
+            raise _cannot(package.path, f"uses {names}, which the embedded engine lacks")
 
-    def _prepare_formula(
-        self, sheet: Sheet, row: int, column: int, formula: Any, path: Path
-    ) -> None:
-        if formula.get("t") == "dataTable":
-            problem = f"{sheet.name}!{address(row, column)} is a what-if data table"
-            raise UnreadableError(str(path), f"{problem}; use Excel or LibreOffice")
+    def _prepare_formula(self, sheet: Sheet, row: int, column: int, element: Element) -> set[str]:
+        """Number and rewrite one formula. Gives the functions it calls that are not ours."""
         number = len(self.formulas)
-        self._rewritten.append(rewritten := rewrite(formula.text or "", number))
-        self.formulas.append(result := FormulaResult(sheet.name, row, column, rewritten.ours))
-        area = Area.parse(formula.get("ref", "")) if formula.get("t") == "array" else None
-        if area:
-            # The engine takes an array's saved values for cells in the way of its spill.
-            for place in area.cells():
+        self.formulas.append(formula := FormulaResult(sheet.name, row, column))
+        text = element.text or ""
+        saved = Area.parse(element.get("ref", "")) if element.get("t") == "array" else None
+        if not saved and "(" not in text:
+            return set()
+        rewritten = formulas.rewrite(text, number)
+        formula.functions = rewritten.ours
+        if saved:
+            for place in saved.cells():
                 sheet.set_value(*place, None)
-            if sheet.cells[row, column].attrib.pop("cm", None) is None:
-                result.fixed_area = area
-        if area or rewritten.ours:
-            formula.attrib.clear()
-            formula.text = f"{_RESULT}({number},{rewritten.text})"
+            formula.is_fixed = sheet.cells[row, column].attrib.pop("cm", None) is None
+        if saved or rewritten.ours:
+            formula.area = self._resized.get(number) or saved or Area(row, column, row, column)
+            element.attrib.clear()
+            element.text = f"{_RESULT}({number},{rewritten.text})"
+        return {name.upper() for name in rewritten.others}
+
+    def _resolve_spill_references(self, package: Package) -> None:
+        areas = {
+            (formula.sheet.casefold(), formula.row, formula.column): formula.area
+            for number, formula in enumerate(self.formulas)
+            if formula.area and number not in self._blocked
+        }
+        for sheet in package.sheets:
+            for _, _, element in sheet.formulas():
+                element.text = element.text and formulas.spelled_out(
+                    element.text, sheet.name, areas
+                )
 
     def _call(self, name: str, number: float, *arguments: Any) -> Any:
         outcome = evaluate(name, *arguments)
@@ -121,19 +151,26 @@ class Recalculation:
             self._reasons.setdefault(int(number), outcome.reason)
         return outcome.value
 
-    def _keep_result(self, number: float, value: Any) -> Any:
-        formula = self.formulas[int(number)]
-        if formula.fixed_area:
-            value = _fill(formula.fixed_area, value)
-        if isinstance(value, list) and len(value) == len(value[0]) == 1:
-            value = value[0][0]
+    def _keep_result(self, written_number: float, value: Any) -> Any:
+        formula = self.formulas[number := int(written_number)]
+        if formula.area and formula.is_fixed:
+            value = tables.filled(formula.area, value)
+        else:
+            self._needed[number] = tables.area_of(formula.row, formula.column, value)
+        if number in self._blocked:
+            value, self._reasons[number] = CellError.SPILL, _NO_ROOM
         formula.value = value
-        return value
+        return tables.part_of(value, 0, 0)
+
+    def _part(self, first_cell: Any, number: float, row: float, column: float) -> Any:
+        value = self.formulas[int(number)].value
+        # With no value, the formula was never reached: its first cell says why.
+        return first_cell if value is None else tables.part_of(value, int(row), int(column))
 
     def _collect(self, number: int, formula: FormulaResult) -> None:
         place = formula.sheet, formula.row, formula.column
         corner = self._engine.value(*place)
-        if not isinstance(formula.value, list) or corner is CellError.SPILL:
+        if not isinstance(formula.value, list) or len(formula.value) * len(formula.value[0]) == 1:
             formula.value = corner
         if formula.functions:
             lefts = range(formula.column - 1, max(formula.column - 4, 0), -1)
@@ -160,25 +197,25 @@ def _open(content: bytes, path: Path, inputs: Mapping[str, object]) -> Package:
     return package
 
 
-def _named_formulas(package: Package, sheet: Sheet) -> dict[str, str]:
-    """The names that stand for formulas on this sheet, where its own hide the workbook's."""
-    scopes = (None, str(package.sheet_names.index(sheet.name)))
+def _expand(package: Package, sheet: Sheet) -> None:
+    """Write out named formulas, and the shared formulas that need rewriting cell by cell."""
+    # A sheet's own names hide the workbook's.
     visible = {
         name.get("name").casefold(): name.text or ""
-        for scope in scopes
+        for scope in (None, str(package.sheet_names.index(sheet.name)))
         for name in package.defined_names()
-        if name.get("localSheetId") == scope
+        if name.get("localSheetId") == scope and not name.get("name").startswith("_xlnm.")
     }
-    return {name: text for name, text in visible.items() if text and can_inline(text)}
+    definitions = {name: text for name, text in visible.items() if formulas.can_inline(text)}
+    groups = set()
+    for _, _, element in sheet.formulas():
+        if definitions and element.text:
+            element.text = formulas.inline_names(element.text, definitions)
+        if element.get("si") and formulas.needs_rewriting(element.text or ""):
+            groups.add(element.get("si"))
+    if groups:
+        unshare(sheet, groups)
 
 
-def _fill(area: Area, value: Any) -> list[list[Any]]:
-    """As Excel fills a fixed array: one row or column repeats, and spare cells are #N/A."""
-    height, width = area.bottom - area.top + 1, area.right - area.left + 1
-    rows = value if isinstance(value, list) else [[value]]
-    if len(rows[0]) != width:
-        rows = [
-            (row * width if len(row) == 1 else row + [CellError.NA] * width)[:width] for row in rows
-        ]
-    spare = rows[0] if len(rows) == 1 else [CellError.NA] * width
-    return rows[:height] + [spare] * (height - len(rows))
+def _cannot(path: Path, problem: str) -> UnreadableError:
+    return UnreadableError(str(path), f"{problem}; use Excel or LibreOffice")

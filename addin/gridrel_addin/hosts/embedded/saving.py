@@ -13,6 +13,7 @@ from gridrel_addin.hosts.embedded.package import (
     Sheet,
     split_reference,
 )
+from gridrel_addin.hosts.embedded.tables import area_of
 
 _CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
 _SPILL_METADATA = f"""<metadata xmlns="{MAIN[1:-1]}"
@@ -62,7 +63,7 @@ def _mark_as_spilling(package: Package, cell: Element) -> None:
 
 def _save_formula(sheet: Sheet, row: int, column: int, formula: Element, value: Any) -> None:
     rows = value if isinstance(value, list) else [[value]]
-    area = Area(row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
+    area = area_of(row, column, value)
     if formula.get("t") == "array":
         formula.set("ref", str(area))
     for place, cell in zip(area.cells(), (cell for each in rows for cell in each), strict=True):
