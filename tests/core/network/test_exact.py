@@ -219,7 +219,7 @@ def test_too_much_work_falls_back_on_a_grid_and_says_so(monkeypatch):
     exact = area_risk(network)
     assert "grid_step" not in exact.to_frame()
     monkeypatch.setattr(_planning, "_EXACT_PLANS", ((1e-5, 1e3),))
-    monkeypatch.setattr(_planning, "_BLURRED_BUDGET", 3e7)
+    monkeypatch.setattr(_planning, "_SHORT_BUDGET", 3e7)
     blurred = area_risk(network)
     assert (blurred.to_frame()["grid_step"] > 0).all()
     assert [*blurred.lolp, *blurred.eens] == close([*exact.lolp, *exact.eens], 5e-3)
@@ -294,3 +294,10 @@ def test_a_loop_is_refused_with_its_areas(method):
     ties = [("A", "B", 1), ("B", "C", 1), ("C", "A", 1), ("C", "D", 1)]
     with pytest.raises(GridrelError, match='but "C", "B", "A" form one'):
         area_risk(imbalances(dict.fromkeys("ABCD", (0, 1)), ties), method=method)
+
+
+def test_a_tie_or_a_spread_of_next_to_nothing():
+    risk = area_risk(imbalances({"A": (12.6, 0), "B": (-27, 0)}, [("A", "B", 1e-308)]))
+    assert risk.deficit_mean == close([12.6, 0, 12.6])
+    risk = area_risk(imbalances({"A": (0, 30), "B": (-49.969, 1e-9)}, [("A", "B", 98)]))
+    assert risk.lolp[0] == close(special.ndtr(-49.969 / 30), 1e-4)

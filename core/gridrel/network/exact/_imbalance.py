@@ -163,14 +163,15 @@ class Batch(Bounds):
 
     def _normals(self, levels: Strands, sd: Floats) -> Strands:
         step = self.lattice.step
+        # A normal narrower than a cell would move to the cell's middle; widened, it keeps its mean.
+        sd = np.maximum(sd, step)
         reach = min(max(-special.ndtri(self.negligible.min()), _LOWER_REACH), _FARTHEST_REACH)
         self.ledger.left_out += 1.0
         width = np.ceil((_LOWER_REACH + reach) * sd.max() / step) + 1
         self.ledger.allocate(len(levels), 6 * width)
         start = np.floor((levels.origin - _LOWER_REACH * sd) / step) * step
         edges = (start - levels.origin)[:, None] + step * np.arange(width + 1)
-        with np.errstate(over="ignore"):
-            beyond = special.ndtr(-edges / sd[:, None])
+        beyond = special.ndtr(-edges / sd[:, None])
         return Strands(levels.case, start + step / 2, levels.weights * np.abs(np.diff(beyond)))
 
     def _shifted(self, first: Imbalance, second: Imbalance, outlook: Floats) -> list[Strands]:

@@ -6,7 +6,7 @@ from gridrel._numbers import Floats
 from gridrel.network._cases import Cases
 from gridrel.network.exact._kernel import Kernel
 from gridrel.network.exact._passing import Tree
-from gridrel.network.exact._spacing import noise_of, supply_step
+from gridrel.network.exact._spacing import NO_STEP, noise_of, supply_step
 from gridrel.network.exact._strands import Lattice
 
 _MOST_PRODUCTS = 2e8
@@ -24,7 +24,8 @@ def pair_figures(tree: Tree, cases: Cases, policy: str) -> Floats | None:
     points = (first.outward + first.inward) / lattice.step + 1
     span = max(np.ptp(each.supply.value) for area in areas for each in area.supplies)
     if (
-        max(points.max(), span / lattice.step) > _MOST_POINTS
+        lattice.step == NO_STEP
+        or max(points.max(), span / lattice.step) > _MOST_POINTS
         or points.sum() * len(cases) > _MOST_PRODUCTS
         or len(points) > 64
     ):

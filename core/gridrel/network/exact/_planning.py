@@ -24,8 +24,8 @@ _EXACT_PLANS = ((1e-13, 3e8), (1e-8, 2e9), (1e-5, 1.1e10))
 # With grid_step=0 the user will wait some minutes rather than have a grid.
 _PATIENT_PLAN = (1e-5, 3e11)
 _CELL_TOLERANCE, _CELL_BUDGET = 1e-5, 2e10
-# A grid that blurs the capacities is reported, and is not worth so long a wait.
-_BLURRED_BUDGET = 4e9
+# For a few cases, and for a grid that blurs the capacities and is reported anyway.
+_SHORT_BUDGET = 4e9
 # The error falls as the square of the cell, so it is then a third of this.
 _SETTLED = 1e-4
 _LEAST = 1e-290
@@ -99,7 +99,7 @@ class Planner:
         step = grid_step or first_cell(self.areas, self.task.limits)
         lattice = Lattice(max(step, 1e4 * self.noise), self.noise, True, most_atoms)
         plan = self._plan(lattice, _CELL_TOLERANCE, _CELL_BUDGET)
-        budget = _CELL_BUDGET if most_atoms == np.inf else _BLURRED_BUDGET
+        budget = _CELL_BUDGET if most_atoms == np.inf and len(self.sample) else _SHORT_BUDGET
         with suppress(TooMuchWork):
             while not grid_step and 2.5 * plan.work < budget and step > 2e4 * self.noise:
                 step /= 2

@@ -9,6 +9,9 @@ from gridrel._numbers import NOISE, Floats
 from gridrel.distributions._lattice import find_lattice
 from gridrel.network._cases import AreaCases
 
+# So small that every supply is too sparse on it to be laid out.
+NO_STEP = 1e-30
+
 
 def noise_of(areas: Sequence[AreaCases]) -> float:
     """The difference in MW that may be only the rounding of a sum over these areas."""
@@ -17,9 +20,10 @@ def noise_of(areas: Sequence[AreaCases]) -> float:
 
 
 def supply_step(areas: Sequence[AreaCases]) -> float:
-    """The step on which each supply's states lie, or one so small that none is laid out on it."""
+    """The step on which each supply's states lie, or NO_STEP."""
     values = [each.supply.value for area in areas for each in area.supplies]
-    return _common_step([value - value[0] for value in values]) or 1e-30
+    step = _common_step([value - value[0] for value in values])
+    return step if step > 1000 * noise_of(areas) else NO_STEP
 
 
 def first_cell(areas: Sequence[AreaCases], limits: Floats) -> float:
