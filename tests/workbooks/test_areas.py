@@ -1,6 +1,10 @@
+import io
+from pathlib import Path
+
 import openpyxl
 import pytest
 
+from gridrel_addin.hosts.embedded import recalculate
 from gridrel_workbooks.datasets import tied_areas
 from support.commands import WORKBOOKS
 
@@ -35,3 +39,18 @@ def test_the_triangle(book):
     assert row_of(book["Triangle"], "chords, level")[:3] == pytest.approx(
         [0.4853, 0.4126, 0.0881], abs=0.005
     )
+
+
+def test_hourly_loads_for_a_third_area_need_no_formula_edits():
+    hours = [["A", "B", "C"], [150, 100, 20], [120.5, 130, 40]]
+    cells = {
+        f"Loads!{column}{4 + row}": str(hours[row][at]) if row < 3 and at < 3 else ""
+        for row in range(11)
+        for at, column in enumerate("ABCD")
+    }
+    cells |= dict(zip((f"Units!{each}8" for each in "ABCD"), ["C", "30", "0.1", "1"], strict=True))
+    path = Path("areas.xlsx")
+    recalculation = recalculate((WORKBOOKS / path).read_bytes(), path, cells)
+    found = openpyxl.load_workbook(io.BytesIO(recalculation.to_bytes()), data_only=True)
+    assert row_of(found["Risk"], "C")[1] == pytest.approx(1.1)
+    assert row_of(found["Start"], "Check of the inputs")[0] == "OK"

@@ -178,7 +178,7 @@ def _tie_size(book: Book) -> None:
         ]
         rows.append([*figures, tied_areas.TWO_PUBLISHED.get(size)])
     header = ["lolp of From", "lolp of To", "System eens, MWh", "Published lolp of A"]
-    sheet.worksheet.set_column(3, 6, 16)
+    sheet.worksheet.set_column(3, 6, 20)
     table = sheet.table(header, rows, [PROBABILITY, PROBABILITY, decimals(2), GENERAL], column=3)
     add_chart(
         sheet,

@@ -99,7 +99,9 @@ class Planner:
         step = grid_step or first_cell(self.areas, self.task.limits)
         lattice = Lattice(max(step, 1e4 * self.noise), self.noise, True, most_atoms)
         plan = self._plan(lattice, _CELL_TOLERANCE, _CELL_BUDGET)
-        budget = _CELL_BUDGET if most_atoms == np.inf and len(self.sample) else _SHORT_BUDGET
+        budget = _CELL_BUDGET
+        if most_atoms < np.inf or not len(self.sample):
+            budget = min(budget, _SHORT_BUDGET * max(len(self.areas) / 10, 1))
         with suppress(TooMuchWork):
             while not grid_step and 2.5 * plan.work < budget and step > 2e4 * self.noise:
                 step /= 2
