@@ -1,6 +1,5 @@
 """gridrel.xlam, built from the installed xlwings' template, which names that version's DLL."""
 
-import io
 import json
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from lxml import etree
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from gridrel_addin.files.templates import template_paths
+from gridrel_addin.hosts.archive import zipped
 from gridrel_addin.hosts.excel.modules import vba_modules
 from gridrel_addin.hosts.excel.server import SERVER_MODULE
 
@@ -49,11 +49,7 @@ def build_addin(python: Path) -> bytes:
     parts[_RIBBON_PART] = _ribbon().encode()
     parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(b"_myaddin.conf", b"gridrel")
     parts[_PROPERTIES_PART] = _stamped(parts[_PROPERTIES_PART], stamp(python))
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+    return zipped(parts)
 
 
 def stamp(python: Path) -> Stamp:
@@ -122,7 +118,7 @@ def _ribbon() -> str:
         for action, label, image, tip in _BUTTONS
     )
     return (
-        '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
+        '<customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui"><ribbon><tabs>'
         '<tab id="gridrelTab" label="gridrel"><group id="gridrelGroup" label="Reliability">'
         '<menu id="gridrelTemplates" label="New from template" size="large" imageMso="FileNew">'
         f"{templates}</menu>{buttons}</group></tab></tabs></ribbon></customUI>"

@@ -1,14 +1,13 @@
 """gridrel.oxt, built from the catalogue."""
 
-import io
 import json
-import zipfile
 import zlib
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 import gridrel
 from gridrel_addin.functions import FUNCTIONS, Function
+from gridrel_addin.hosts.archive import zipped
 from gridrel_addin.hosts.libreoffice.office.formulas import CHECK, SERVICE
 
 FILE_NAME = "gridrel.oxt"
@@ -29,11 +28,7 @@ def build_extension(python: str) -> bytes:
     """The extension, which calculates with the interpreter `python`."""
     parts = _parts(python)
     parts["description.xml"] = _description(extension_version(python))
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
-    return buffer.getvalue()
+    return zipped(parts)
 
 
 def extension_version(python: str) -> str:

@@ -103,6 +103,9 @@ def test_any_path_survives_as_text(modules):
 
 def test_each_button_has_its_procedure_and_each_template_its_button(path, modules):
     ribbon = etree.fromstring(zipfile.ZipFile(path).read("customUI/customUI.xml"))
+    # Each version of the ribbon's schema has its own kind of relationship.
+    assert "2009/07" in ribbon.tag
+    assert b"2007/relationships/ui/extensibility" in zipfile.ZipFile(path).read("_rels/.rels")
     procedures = re.findall(r"Public Sub (\w+)\(ByVal control", modules["GridrelRibbon"])
     assert set(ribbon.xpath("//@onAction")) == set(procedures)
     assert ribbon.xpath("//@tag") == [each.name for each in template_paths()]
