@@ -1,11 +1,14 @@
-"""From before installation to after removal, with offices that no other test shares."""
+"""From before installation to after removal."""
 
 import os
 import signal
+import subprocess
 import time
 
+import openpyxl
 import pytest
 
+from gridrel_addin.hosts.libreoffice.installation import find_program
 from support.commands import WORKBOOKS
 from support.office import Office, User, require_office
 
@@ -20,20 +23,32 @@ def files(folder):
     return {path for path in folder.rglob("*") if path.is_file()}
 
 
-def test_install_doctor_and_uninstall(newcomer):
+def test_install_and_uninstall(newcomer):
     before = files(newcomer.prefix)
     for _ in range(2):
         assert newcomer.gridrel("install", "libreoffice").returncode == 0
-    done = newcomer.gridrel("doctor")
-    assert done.returncode == 0, done.stdout
-    assert "ok    LibreOffice: a trial call gave the right result" in done.stdout
-
     assert newcomer.gridrel("uninstall", "libreoffice").stdout == "libreoffice: removed\n"
     assert newcomer.gridrel("uninstall").stdout == "libreoffice: was not installed\n"
     assert files(newcomer.prefix) == before
     with Office(newcomer.environment) as office:
         office.open_copy(WORKBOOKS / "self-check.xlsx")
         assert office.value("verdict") != "PASS"
+
+
+def test_the_doctor_passes_a_sound_installation_while_the_office_is_open(user, sheet):
+    done = user.gridrel("doctor")
+    assert done.returncode == 0, done.stdout
+    assert "ok    LibreOffice: a trial call gave the right result" in done.stdout
+
+
+def test_a_conversion_from_the_command_line_binds_and_guards(newcomer, tmp_path):
+    newcomer.gridrel("install", "libreoffice")
+    book = openpyxl.Workbook()
+    book.active["A1"] = "=REL_CLIPNORM_MEAN(-5,0,B1)"
+    book.save(tmp_path / "book.xlsx")
+    command = [find_program("soffice"), "--headless", "--convert-to", "csv", "book.xlsx"]
+    subprocess.run(command, cwd=tmp_path, env=newcomer.environment, timeout=120, check=True)
+    assert (tmp_path / "book.csv").read_text() == "-5\n"
 
 
 def test_a_python_that_has_gone_gives_errors_and_doctor_says_so(newcomer, tmp_path):

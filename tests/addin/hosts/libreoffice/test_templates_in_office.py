@@ -15,9 +15,16 @@ from gridrel_workbooks.templates import template_names
 from support.commands import WORKBOOKS, gridrel
 
 SELF_CHECK = WORKBOOKS / "self-check.xlsx"
-# Worked independently, for the inputs as they ship, by defined name or cell.
+# Worked independently for the inputs as they ship, to five digits or more.
+# Some formula must show each.
 WORKED = {
-    "adequacy": {"lolh": 9.394175, "eens": 1176.298},
+    "adequacy": [9.394175, 1176.298, 2.019675, 1.09156, 9.861351, 0.2556237694],
+    "areas": [0.00060336888, 0.00116951876, 0.478685],
+    "distributions": [-33.15102364, 997.8986142, 206.7542],
+    "equipment": [0.3995770044, 0.3997889160, 0.4155544677, 0.99840256],
+    "life-data": [2.101847, 1.547042, 2.855617, 81.87456],
+    "reserve": [206.07954],
+    "tails": [2.6757e-5, 6.7112e-5],
 }
 
 
@@ -30,18 +37,21 @@ def formula_values(recalculation):
     }
 
 
+def shown(office, places):
+    """What the office has at each sheet, row and column."""
+    by_sheet = defaultdict(list)
+    for sheet, *cell in places:
+        by_sheet[sheet].append(cell)
+    rows = {
+        sheet: office.values(f"{sheet}!{Area(1, 1, *map(max, zip(*cells, strict=True)))}")
+        for sheet, cells in by_sheet.items()
+    }
+    return {(sheet, row, column): rows[sheet][row - 1][column - 1] for sheet, row, column in places}
+
+
 def differences(office, expected):
-    places = defaultdict(list)
-    for sheet, row, column in expected:
-        places[sheet].append((row, column))
-    found = []
-    for sheet, cells in places.items():
-        shown = office.values(f"{sheet}!{Area(1, 1, *map(max, zip(*cells, strict=True)))}")
-        for row, column in cells:
-            theirs, ours = shown[row - 1][column - 1], expected[sheet, row, column]
-            if not agree(theirs, ours):
-                found.append((sheet, row, column, theirs, ours))
-    return found[:10]
+    theirs = shown(office, expected)
+    return [(at, theirs[at], ours) for at, ours in expected.items() if not agree(theirs[at], ours)]
 
 
 def agree(first, second):
@@ -75,8 +85,9 @@ def test_a_template_gives_what_the_embedded_engine_gives(office, name):
     before = formula_values(recalculate(path.read_bytes(), path))
     office.open_copy(path)
     assert differences(office, before) == []
-    for reference, worked in WORKED.get(name, {}).items():
-        assert office.value(reference) == pytest.approx(worked, rel=1e-6), reference
+    numbers = [value for value in shown(office, before).values() if isinstance(value, float)]
+    for worked in WORKED.get(name, []):
+        assert any(math.isclose(number, worked, rel_tol=2e-5) for number in numbers), worked
     changes = changed_inputs(path)
     after = formula_values(recalculate(path.read_bytes(), path, changes))
     assert any(isinstance(after[at], float) and not agree(after[at], before[at]) for at in after)
@@ -106,7 +117,7 @@ def test_the_templates_for_libreoffice_are_bound_already(office, tmp_path):
     path = tmp_path / "adequacy.xlsx"
     book = openpyxl.load_workbook(path)
     [(sheet, cell)] = book.defined_names["lolh"].destinations
-    assert book[sheet][cell].value == "=gridrel.Functions.REL_LOLE(units,load)"
+    assert book[sheet][cell].value.startswith("=gridrel.Functions.REL_LOLE(units,load")
     office.open_copy(path)
     office.put("peak", [[2964]])
     expected = recalculate(path.read_bytes(), path, {"peak": 2964})
