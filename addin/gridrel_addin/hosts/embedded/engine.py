@@ -1,6 +1,7 @@
 """The only module that knows formualizer."""
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +80,7 @@ def unknown_functions(names: Iterable[str]) -> set[str]:
 
 
 def _incoming(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, list) and dict in map(type, chain.from_iterable(value)):
         return [[_error(cell) if type(cell) is dict else cell for cell in row] for row in value]
     return _error(value) if isinstance(value, dict) else value
 

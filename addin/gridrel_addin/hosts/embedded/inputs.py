@@ -1,11 +1,12 @@
 """Typing values into a workbook's cells before it is recalculated."""
 
+from collections.abc import Mapping
+
 from gridrel import UnreadableError
 from gridrel_addin.cells.numbers import looks_numeric, read_number
 from gridrel_addin.hosts.embedded.formulas import moved
 from gridrel_addin.hosts.embedded.package import (
     MAIN,
-    Area,
     Package,
     Sheet,
     address,
@@ -13,19 +14,26 @@ from gridrel_addin.hosts.embedded.package import (
 )
 
 
-def set_input(package: Package, name: str, value: object) -> None:
-    """`name` is a cell or a defined name of one. Text is read as if it had been typed."""
-    sheet, row, column = _find_cell(package, name)
-    for _, _, formula in sheet.formulas():
-        area = Area.parse(formula.get("ref", "")) if formula.get("t") == "array" else None
-        if area and area.top <= row <= area.bottom and area.left <= column <= area.right:
+def set_inputs(package: Package, inputs: Mapping[str, object]) -> None:
+    """Each name is a cell or a defined name of one. Text is read as if it had been typed."""
+    in_arrays: dict[str, set[tuple[int, int]]] = {}
+    for name, value in inputs.items():
+        sheet, row, column = _find_cell(package, name)
+        if sheet.name not in in_arrays:
+            in_arrays[sheet.name] = {place for area in sheet.arrays() for place in area.cells()}
+        if (row, column) in in_arrays[sheet.name]:
             raise UnreadableError(name, "is part of an array formula; set one of its inputs")
+        _replace(package, sheet, row, column, _typed(value, name))
+
+
+def _replace(package: Package, sheet: Sheet, row: int, column: int, value: object) -> None:
     cell = sheet.cells.get((row, column))
     if cell is not None and cell.find(f"{MAIN}f") is not None:
-        unshare(sheet, {cell[0].get("si")})
+        if cell[0].get("t") == "shared":
+            unshare(sheet, {cell[0].get("si")})
         # Excel offers to repair a file whose calculation chain lists a cell with no formula.
         package.drop_part("calcChain.xml")
-    sheet.type_in(row, column, _typed(value, name))
+    sheet.type_in(row, column, value)
 
 
 def unshare(sheet: Sheet, groups: set[str]) -> None:

@@ -81,6 +81,10 @@ def split_reference(reference: str) -> tuple[str, Area | None]:
     return sheet, Area.parse(cells)
 
 
+def array_area(formula: Element) -> Area | None:
+    return Area.parse(formula.get("ref", "")) if formula.get("t") == "array" else None
+
+
 class Sheet:
     """A worksheet's cells, by row and column."""
 
@@ -107,6 +111,10 @@ class Sheet:
         for (row, column), cell in self.cells.items():
             if len(cell) and cell[0].tag == f"{MAIN}f":
                 yield row, column, cell[0]
+
+    def arrays(self) -> list[Area]:
+        """The cells of each array formula, as they were saved."""
+        return [area for _, _, formula in self.formulas() if (area := array_area(formula))]
 
     def set_value(self, row: int, column: int, value: object) -> None:
         """Replace what a cell shows, keeping its format and any formula."""
@@ -243,6 +251,8 @@ class Package:
 
     def drop_part(self, ending: str) -> None:
         """Remove a part, and every mention of it."""
+        if not any(name.endswith(ending) for name in self.parts):
+            return
         self.parts = {name: part for name, part in self.parts.items() if not name.endswith(ending)}
         for name in self.parts:
             if name.endswith(("workbook.xml.rels", "[Content_Types].xml")):

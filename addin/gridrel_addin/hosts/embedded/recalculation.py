@@ -1,5 +1,6 @@
 """Recalculating a workbook: every formula's result, and why each that failed did so."""
 
+import gc
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,8 +13,8 @@ from gridrel_addin.cells.values import CellError
 from gridrel_addin.functions import evaluate
 from gridrel_addin.hosts.embedded import formulas, tables
 from gridrel_addin.hosts.embedded.engine import Engine, unknown_functions
-from gridrel_addin.hosts.embedded.inputs import set_input, unshare
-from gridrel_addin.hosts.embedded.package import Area, Element, Package, Sheet, address
+from gridrel_addin.hosts.embedded.inputs import set_inputs, unshare
+from gridrel_addin.hosts.embedded.package import Area, Element, Package, Sheet, address, array_area
 from gridrel_addin.hosts.embedded.saving import save_values
 
 # Wraps each formula that may give a table, to keep the table and show its first cell.
@@ -117,7 +118,7 @@ class Recalculation:
         number = len(self.formulas)
         self.formulas.append(formula := FormulaResult(sheet.name, row, column))
         text = element.text or ""
-        saved = Area.parse(element.get("ref", "")) if element.get("t") == "array" else None
+        saved = array_area(element)
         if not saved and "(" not in text:
             return set()
         rewritten = formulas.rewrite(text, number)
@@ -187,13 +188,19 @@ def recalculate(
     content: bytes, path: Path, inputs: Mapping[str, object] | None = None
 ) -> Recalculation:
     """Recalculate the xlsx `content` with `inputs` typed in. `path` names it in messages."""
-    return Recalculation(content, path, inputs or {})
+    # Ranges arrive as many small lists, which would set off one full collection after another.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return Recalculation(content, path, inputs or {})
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _open(content: bytes, path: Path, inputs: Mapping[str, object]) -> Package:
     package = Package(content, path)
-    for name, value in inputs.items():
-        set_input(package, name, value)
+    set_inputs(package, inputs)
     return package
 
 

@@ -7,7 +7,6 @@ from lxml import etree
 
 from gridrel_addin.hosts.embedded.package import (
     MAIN,
-    Area,
     Element,
     Package,
     Sheet,
@@ -34,13 +33,11 @@ def save_values(
 ) -> None:
     """`values` has each formula's result by sheet, row and column; `value_at` gives any cell's."""
     for sheet in package.sheets:
-        formulas = list(sheet.formulas())
         # Clear first, since one table may now spill where another was.
-        for _, _, formula in formulas:
-            area = Area.parse(formula.get("ref", "")) if formula.get("t") == "array" else None
-            for place in area.cells() if area else ():
+        for area in sheet.arrays():
+            for place in area.cells():
                 sheet.set_value(*place, None)
-        for row, column, formula in formulas:
+        for row, column, formula in list(sheet.formulas()):
             value = values[sheet.name, row, column]
             if isinstance(value, list) and formula.get("t") is None:
                 formula.set("t", "array")
