@@ -4,12 +4,11 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
 from gridrel import UnreadableError
-from gridrel_addin.cells.headers import title_rows
+from gridrel_addin.cells.headers import is_data, title_rows
 from gridrel_addin.cells.numbers import looks_numeric
 
 _MARKS = (
@@ -61,16 +60,16 @@ def _split(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str
 
 
 def _delimiter(text: str) -> str:
-    """Tab or semicolon if it parts most lines, since commas may then be decimal; else comma."""
+    """Tab or semicolon if it parts the lines of figures, since commas may then be decimal."""
     for delimiter in "\t;|":
-        rows = islice(_split(text[:200_000], delimiter), _LINES_SAMPLED)
-        parted = Counter(
-            # A tab at the end of a line is stray space, not a column.
-            any(cell.strip() for cell in row[1:]) or (delimiter == ";" and len(row) > 1)
-            for row in rows
-            if re.search(r"\d", "".join(row))
-        )
-        if parted[True] and parted[True] >= parted[False]:
+        rows = list(islice(_split(text[:200_000], delimiter), _LINES_SAMPLED))
+        # A tab at the end of a line is stray space, not a column.
+        parted = [
+            row for row in rows if any(map(str.strip, row[1:])) or (delimiter == ";" and row[1:])
+        ]
+        with_figures = sum(bool(re.search(r"\d", "".join(row))) for row in rows)
+        # One within a name parts a line too, but not into numbers.
+        if 2 * len(parted) >= with_figures and any(map(is_data, parted)):
             return delimiter
     return ","
 

@@ -34,6 +34,12 @@ def test_csv_dialects(tmp_path, text, encoding, ending):
     assert {"Côte, 1", "ТЭЦ-1"} & {cell for row in rows for cell in row}
 
 
+@pytest.mark.parametrize("mark", ";\t|")
+def test_another_delimiter_within_a_name(tmp_path, mark):
+    text = f"Name,Capacity,FOR\nA{mark}old,1200.5,0.04\nB,50,0.1\n"
+    assert call("REL_COPT", read(tmp_path, text.encode())) == EXPECTED
+
+
 def test_one_column_of_decimal_commas(tmp_path):
     assert call("REL_EENS", 0, read(tmp_path, b"Load\n500,9\n600\n0,25\n")) == pytest.approx(
         1101.15
