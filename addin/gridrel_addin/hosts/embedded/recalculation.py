@@ -10,7 +10,7 @@ from typing import Any
 
 from gridrel import UnreadableError
 from gridrel_addin.cells.values import CellError
-from gridrel_addin.functions import evaluate
+from gridrel_addin.functions import Outcome, evaluate
 from gridrel_addin.hosts.embedded import formulas, tables
 from gridrel_addin.hosts.embedded.engine import Engine, unknown_functions
 from gridrel_addin.hosts.embedded.inputs import set_inputs, unshare
@@ -48,6 +48,7 @@ class Recalculation:
         self._open = partial(_open, content, path, inputs)
         # The sizes that spilling formulas turned out to need, by their numbers.
         self._resized: dict[int, Area] = {}
+        self._last: tuple[object, Outcome] | None = None
         for _ in range(_MAX_PASSES):
             if self._calculate():
                 break
@@ -146,7 +147,11 @@ class Recalculation:
                 )
 
     def _call(self, name: str, number: float, *arguments: Any) -> Any:
-        outcome = evaluate(name, *arguments)
+        # The engine works out the first argument of INDEX twice running.
+        call = name, number, arguments
+        if self._last is None or self._last[0] != call:
+            self._last = call, evaluate(name, *arguments)
+        outcome = self._last[1]
         if outcome.reason:
             # The innermost call fails first, and knows the cause.
             self._reasons.setdefault(int(number), outcome.reason)
