@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from gridrel.equipment import fit_life, tail_probability
+from gridrel.equipment import fit_life, fit_tail
 from gridrel_addin.hosts.embedded import recalculate
 from gridrel_workbooks.datasets import bearings, crane_motors, launch_vehicle
 from support.commands import WORKBOOKS
@@ -94,5 +94,5 @@ def test_tails_gives_the_worked_values_and_takes_more():
     value = calculated("tails", keep="11", **{"Values!A16": "0.25"})
     values = [*launch_vehicle.LARGEST[400], 0.25]
     assert value("estimates")[5][1] == approx(
-        tail_probability(values, 400, 0.3, "gpd", "mle", keep=11)
+        fit_tail(values, 400, 0.3, "gpd", "mle", keep=11).probability.value
     )

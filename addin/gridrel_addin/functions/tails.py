@@ -45,7 +45,7 @@ _EXAMPLE = [[[value] for value in (0.164761, *_DEFLECTIONS, 0.200261)], 400, 0.3
 @declare(
     "REL_TAIL_PROB",
     "Probability of a value above the limit, from a sample's largest values. It may be out by a "
-    "factor of 100, and is 0 where a gpd ends below the limit: see REL_TAIL_FIT for its bounds.",
+    "factor of 100: see REL_TAIL_FIT for its bounds.",
     _ARGUMENTS,
     Example(_EXAMPLE, 2.6757e-5, tolerance=1e-4),
 )

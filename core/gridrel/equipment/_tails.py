@@ -57,7 +57,16 @@ def tail_probability(
     """
     with np.errstate(all="ignore"):
         tail = _tail(largest, sample_size, distribution, method, keep, pairs, confidence)
-        return tail.probability(_checked_limit(limit, tail))
+        probability = tail.probability(_checked_limit(limit, tail))
+    # Most small samples fit a Pareto with an end, even where the true tail has none.
+    _checks.require(
+        (probability > 0) | (not isinstance(tail, ParetoTail)),
+        "limit",
+        "the fitted gpd ends below it, which does not make the risk 0; "
+        "read the upper bound in REL_TAIL_FIT",
+        error=NoAnswerError,
+    )
+    return probability
 
 
 def fit_tail(

@@ -124,3 +124,10 @@ def test_refusals(arguments, options, reason):
     for function in (fit_tail, tail_probability):
         with pytest.raises(GridrelError, match=reason):
             function(*arguments, **options)
+
+
+def test_a_pareto_that_ends_below_the_limit_is_never_a_bare_zero():
+    assert fit_tail(LARGEST[400], 400, 0.3, "gpd", "mle").probability.value == 0
+    with pytest.raises(GridrelError, match="does not make the risk 0"):
+        tail_probability(LARGEST[400], 400, 0.3, "gpd", "mle")
+    assert tail_probability(LARGEST[400], 400, 0.19, "gpd", "mle") > 0

@@ -99,15 +99,14 @@ def _estimate(
 ) -> list[str | float | None]:
     arguments = _arguments(prefix, f"{prefix}limit", distribution, method)
     is_pairs = method == "pairs"
-    bounds = [
-        None if is_pairs else f"=INDEX(REL_TAIL_FIT({arguments}),{row},{at})" for at in (3, 4)
-    ]
+    fitted = [f"=INDEX(REL_TAIL_FIT({arguments}),{row},{at})" for at in (2, 3, 4)]
+    figures = [f"=REL_TAIL_PROB({arguments})", None, None] if is_pairs else fitted
     ends = [f"{prefix}reference_{end}" for end in ("lower", "upper")]
     reference = [f'=IF(ISNUMBER({end}),{end},"")' for end in ends]
     side = 'IF(B{row}<E{row},"below",IF(B{row}>F{row},"above","inside"))'
     verdict = f'=IF(COUNT(E{{row}}:F{{row}})<2,"",{side})'
     published = launch_vehicle.PUBLISHED[runs][distribution] if is_pairs else None
-    return [label, f"=REL_TAIL_PROB({arguments})", *bounds, *reference, verdict, published]
+    return [label, *figures, *reference, verdict, published]
 
 
 def _curves(sheet: Sheet, prefix: str) -> None:
