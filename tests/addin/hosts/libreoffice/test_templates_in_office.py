@@ -31,9 +31,12 @@ WORKED = {
 def formula_values(recalculation):
     """The value of each cell that a formula fills, by sheet, row and column."""
     return {
-        (each.sheet, *place): recalculation.value(each.sheet, *place)
+        (each.sheet, row, column): value
         for each in recalculation.formulas
-        for place in (each.fixed_area or Area(each.row, each.column, each.row, each.column)).cells()
+        for row, cells in enumerate(
+            each.value if isinstance(each.value, list) else [[each.value]], each.row
+        )
+        for column, value in enumerate(cells, each.column)
     }
 
 
