@@ -29,18 +29,21 @@ def frame(rows):
 FLEET, LOAD = Fleet.from_frame(frame(rts79.UNITS)), rts79.hourly_load()
 RTS79 = Network(FLEET, {"A": LOAD})
 RTS96 = Network(frame(rts96.UNITS), frame(rts96.hourly_loads()), frame(rts96.TIES))
+# The worked imbalances, over a firm 500 MW so that the areas have loads.
 TRIANGLE = Network(
-    0, AreaLoads.independent([*"ABC"], [40, 20, -50], [30, 40, 40]), Ties([*"ABC"], [*"BCA"], 50)
+    dict.fromkeys("ABC", 500),
+    AreaLoads.independent([*"ABC"], [540, 520, 450], [30, 40, 40]),
+    Ties([*"ABC"], [*"BCA"], 50),
 )
 
 
-def lattice(rows, columns):
+def lattice(rows, columns, load=LOAD):
     """Synthetic: RTS-79 areas with 5% to 15% more load, and 200 MW ties with 1% outage."""
     place = np.arange(rows * columns).reshape(rows, columns)
     start = [*place[:, :-1].ravel().tolist(), *place[:-1].ravel().tolist()]
     end = [*place[:, 1:].ravel().tolist(), *place[1:].ravel().tolist()]
     loads = dict(
-        enumerate(np.outer(np.random.default_rng(0).uniform(1.05, 1.15, place.size), LOAD))
+        enumerate(np.outer(np.random.default_rng(0).uniform(1.05, 1.15, place.size), load))
     )
     return Network(dict.fromkeys(loads, FLEET), loads, Ties(start, end, 200, outage_rate=0.01))
 
@@ -149,14 +152,14 @@ def coverage():
 
 def estimates():
     methods = [("pooled", {})]
-    methods += [("elimination", {"rule": rule}) for rule in ("capacity", "demand", "levelling")]
-    methods += [("elimination", {"rule": "matched"})]
+    rules = "capacity", "demand", "levelling", "matched"
+    methods += [("elimination", {"rule": rule}) for rule in rules]
     methods += [("chords", {"chord_rule": rule}) for rule in ("level", "load", "help")]
     print_header("Network", "Method", "lolp", "eens")
     for name, network, error in [
         ("Triangle", TRIANGLE, 0.002),
         ("RTS-96", RTS96, 0.003),
-        ("3 × 4 lattice", lattice(3, 4), 0.004),
+        ("3 × 4 lattice", lattice(3, 4, LOAD[50 * 168 : 51 * 168]), 0.004),
     ]:
         truth = area_risk(network, relative_error=error)
         noise = (truth.lolp_se / truth.lolp).max(), (truth.eens_se / truth.eens).max()
@@ -169,7 +172,7 @@ def estimates():
                 print_row(name, label, "refused", str(refusal))
                 continue
             misses = [(getattr(risk, k) / getattr(truth, k) - 1)[:-1] for k in ("lolp", "eens")]
-            print_row(name, label, *(f"{m.min():+.1%} to {m.max():+.1%}" for m in misses))
+            print_row(name, label, *(f"{m.min():+.0%} to {m.max():+.0%}" for m in misses))
 
 
 if __name__ == "__main__":

@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import ExitStack, contextmanager
 
+import gridrel
 from gridrel import NoAnswerError, OutOfRangeError, UnreadableError
 from gridrel_addin.functions import Function
 from gridrel_addin.functions.running import can_simulate, run_with
@@ -55,7 +56,7 @@ def _processes(workers: int) -> Iterator[Executor]:
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         problem = 'needs Dask; install it with: pip install "gridrel[cluster]"'
         raise UnreadableError("--scheduler", problem) from None
@@ -69,7 +70,21 @@ def _cluster(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             print("Waiting for the scheduler's first worker", file=sys.stderr)
-        yield client.get_executor(pure=False)
+        try:
+            # Another version might draw other samples, and so give another result unseen.
+            if set(client.run(_installed_version).values()) - {gridrel.__version__}:
+                raise ImportError
+            yield client.get_executor(pure=False)
+        except (ImportError, RuntimeError, OSError, KilledWorker, CancelledError):
+            problem = (
+                f"the cluster could not do the work; check that it is running, with gridrel "
+                f"{gridrel.__version__} on the scheduler and every worker"
+            )
+            raise NoAnswerError("--scheduler", problem) from None
+
+
+def _installed_version() -> str:
+    return gridrel.__version__
 
 
 def _bar(name: str, stack: ExitStack) -> Callable[[float, float], None]:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypedDict
 
 from gridrel import OutOfRangeError
+from gridrel_addin.cells.numbers import read_number
 from gridrel_addin.cells.results import Output
 from gridrel_addin.cells.values import as_rows, used_height
 from gridrel_addin.functions.arguments import Argument
@@ -71,6 +72,7 @@ def _command_word(argument: Argument, value: Any) -> str:
         read = argument.read(rows, argument.name)
         written = (f"{name}={str(each).removesuffix('.0')}" for name, each in read.items())
         return f'"{"; ".join(written)}"'
-    if len(rows) == len(rows[0]) == 1 and isinstance(rows[0][0], int | float):
-        return f"{rows[0][0]:.15g}"
+    if len(rows) == len(rows[0]) == 1:
+        # One cell is a number of firm MW, or says that there is no such table.
+        return "-" if argument.is_optional else f"{read_number(rows[0][0], argument.name):.15g}"
     return f"{argument.name}.csv"

@@ -57,6 +57,10 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_digits():
         assert cluster.scheduler_address.startswith("tcp://127.0.0.1:")
         done = gridrel("call", *typed(YEARS), "--json", "--scheduler", cluster.scheduler_address)
         tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
+        client.run(lambda: setattr(sys.modules["gridrel"], "__version__", "0"))
+        with pytest.raises(GridrelError, match="on the scheduler and every worker"):
+            address = cluster.scheduler_address
+            workers.simulating(find_function("REL_SIMULATE"), None, address).__enter__()
     assert sum(tasks.values()) > 1
     assert json.loads(done.stdout) == call(*YEARS)
 

@@ -73,7 +73,7 @@ def test_bad_storage_is_refused(error, storage, reason):
 def test_a_cell_refuses_a_long_run_with_the_command_for_it():
     year = [["A"], *[[90]] * 8760]
     options = [["Years", 5e6], ["policy", '"; priority $()']]
-    reason = refusal(CellError.NUM, "REL_SIMULATE", UNITS, year, None, [[None]], options)
+    reason = refusal(CellError.NUM, "REL_SIMULATE", UNITS, year, "none", [[None]], options)
     command = 'gridrel call REL_SIMULATE units.csv loads.csv - - "years=5000000; policy=priority"'
     assert command in reason
     assert call("REL_CHECK", "REL_SIMULATE", UNITS, year, None, None, options) == reason

@@ -63,6 +63,11 @@ def aim_at_flows(system: System, _: np.random.Generator) -> Mixture:
     return _mixture(system, search, [(0.2, [anywhere]), *each_area])
 
 
+def usual_trials(areas: int) -> float:
+    """About how many samples the trial runs take in all."""
+    return _MOST_TRIAL_RUNS / 2 * (areas + 1) * _LEAST_TRIALS
+
+
 def _mixture(system: System, search: Search, aims: list[tuple[float, list[_Group]]]) -> Mixture:
     """Each aim's share of the samples is split evenly between its groups."""
     plain = _Group(np.zeros((system.grid.areas + system.grid.arcs, 1), dtype=np.int64), np.ones(1))

@@ -14,6 +14,7 @@ import numpy as np
 from gridrel import _checks
 from gridrel._limits import MAX_SAMPLES, check_size
 from gridrel._numbers import Floats
+from gridrel.network.simulation._aiming import usual_trials
 from gridrel.network.simulation._running import Runner, checked_seed, random_numbers
 from gridrel.network.simulation._system import System
 from gridrel.network.simulation._tally import Tally
@@ -135,7 +136,8 @@ def _samples_wanted(tally: Tally, question: Question, plan: Plan) -> int:
 def _seconds_to_aim(system: System) -> float:
     areas, (periods, rows) = system.grid.areas, system.units.count.shape
     states = sum(len(spread.mean) for spread in system.spreads)
-    return 2e-4 * areas * (20 + periods) + 1e-5 * rows + 2e-6 * states + 2e-7 * system.net.size
+    tables = 2e-4 * areas * (20 + periods) + 1e-5 * rows + 2e-6 * states + 2e-7 * system.net.size
+    return tables + usual_trials(areas) * (_seconds_to_draw(system) + system.grid.seconds_a_state)
 
 
 def _seconds_to_draw(system: System) -> float:

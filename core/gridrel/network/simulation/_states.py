@@ -16,6 +16,7 @@ from gridrel.network._cases import any_of, cases_of
 from gridrel.network._model import Network
 from gridrel.network._risk import AreaRisk, TieFlow
 from gridrel.network.simulation._aiming import PLAIN_SHARE, aim_at_deficits, aim_at_flows
+from gridrel.network.simulation._days import Days, days_from_bounds
 from gridrel.network.simulation._grid import Grid
 from gridrel.network.simulation._policies import deficits, seconds_a_case
 from gridrel.network.simulation._routing import route
@@ -34,10 +35,10 @@ def sampled_risk(
     network: Network, policy: str, maintenance: str | None, plan: Plan, runner: Runner
 ) -> AreaRisk:
     system = _system_of(network, maintenance)
-    days = _days_of_peaks(system) if network.loads._is_chronological else np.zeros(1)
+    days = Days.of(system) if network.loads._is_chronological else None
     possible = system.can_be_short(policy)
     question = Question(
-        partial(_measure_risk, system.grid, policy, np.resize(days, len(system.hours))),
+        partial(_measure_risk, system.grid, policy, days),
         partial(aim_at_deficits, system, policy),
         possible,
         seconds_a_case(system.grid, policy),
@@ -51,16 +52,16 @@ def sampled_risk(
     # An area is short no more often than it would be alone, unless it shares.
     unseen = possible * np.minimum(ceiling, 1.0 if policy == "shared" else isolated)
     depth = ratio(tally.mean[1], tally.mean[0], system.largest_loss())
-    sizes = np.array([np.ones(len(depth)), depth, np.full(len(depth), days.max())])
-    error = tally.error(unseen * sizes)
+    sizes = np.ones(tally.mean.shape)
+    sizes[1], sizes[2:] = depth, system.hours.sum() / system.hours.min()
     unresolved = np.minimum(_RESOLUTION * tally.mean[0, -1], unseen)
-    error = np.hypot(error, unresolved * sizes)
-    lolp, mean, lole_days = tally.mean.copy()
-    if not days.any():
-        lole_days[:] = np.nan
-    figures = np.minimum(lolp, 1.0), mean, lole_days, isolated, error[0], error[1]
-    risk = AreaRisk._of(network, "simulation", *figures)
-    return replace(risk, lole_days_se=error[2] if days.any() else None)
+    error = np.hypot(tally.error(unseen * sizes), unresolved * sizes)
+    lole_days, days_error = np.full(len(depth), np.nan), None
+    if days is not None:
+        lole_days, days_error = days_from_bounds(tally.mean[2:], error[2:])
+    lolp, mean = np.minimum(tally.mean[0], 1.0), tally.mean[1].copy()
+    risk = AreaRisk._of(network, "simulation", lolp, mean, lole_days, isolated, *error[:2])
+    return replace(risk, lole_days_se=days_error)
 
 
 def with_shared_energies(
@@ -146,9 +147,12 @@ def _system_of(network: Network, maintenance: str | None) -> System:
     return System.of(network, hours, as_load)
 
 
-def _measure_risk(grid: Grid, policy: str, days: Floats, states: States, _: object) -> Floats:
+def _measure_risk(grid: Grid, policy: str, days: Days | None, states: States, _: object) -> Floats:
     deficit = deficits(grid, policy, states.need, states.limit, states.load)
-    return np.array([deficit > 0, deficit, (deficit > 0) * days[states.step]])
+    figures = np.array([deficit > 0, deficit])
+    if days is None:
+        return figures
+    return np.vstack([figures, days.bounds(states, deficit > 0, partial(deficits, grid, policy))])
 
 
 def _measure_shares(grid: Grid, counted: Any, states: States, _: object) -> Floats:
@@ -176,21 +180,3 @@ def _unseen_part(tally: Tally, otherwise: Floats | float) -> Floats:
     """The same for a part of each row's event, where that event has been seen often."""
     typical = UNSEEN_CASES * ratio(tally.mean[0], tally.effective_cases[0])
     return np.where(tally.is_few[0], otherwise, typical)
-
-
-def _days_of_peaks(system: System) -> Floats:
-    """What each step adds to `lole_days` for each unit of its probability of being drawn short.
-
-    A day's riskiest step is known only if one is the worst in every area; otherwise all are 0.
-    """
-    hours = system.hours
-    day = (np.cumsum(hours) - hours / 2) // 24
-    first = np.flatnonzero(np.diff(day, prepend=-1))
-    peak = np.lexsort((-system.net.sum(axis=0), day))[first].repeat(np.diff(first, append=len(day)))
-    is_known = (
-        hours.max() <= 24
-        and (system.net <= system.net[:, peak] + system.grid.noise).all()
-        and (system.period == system.period[peak]).all()
-        and all((each.scale <= each.scale[peak] + 1e-9).all() for each in system.spreads)
-    )
-    return (np.arange(len(day)) == peak) * is_known * (hours.sum() / hours)
