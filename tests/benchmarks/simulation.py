@@ -19,7 +19,7 @@ from gridrel import Fleet, GridrelError
 from gridrel.network import AreaLoads, Network, Storage, Ties, area_risk, simulate, tie_flow
 from gridrel.network.simulation._policies import POLICIES
 from gridrel_workbooks.datasets import rts79, rts96
-from support.meshes import LOPSIDED, RELIABLE
+from support.meshes import LOPSIDED, RELIABLE, SmallMesh
 
 
 def frame(rows):
@@ -126,6 +126,25 @@ def exact(network, policy):
     return np.array([risk.lolp, np.where(risk.eens_se > 0, 0, risk.eens)])
 
 
+def flow_scores():
+    units, loads, ties = {"A": FLEET, "B": FLEET}, {"A": LOAD, "B": LOAD}, (["A"], ["B"], 300)
+    expected = tie_flow(Network(units, loads, Ties(*ties)))
+    # An empty third area changes no flow, but makes it sampled.
+    sampled = Network(units | {"C": 0}, loads | {"C": 0 * LOAD}, Ties([*"AB"], [*"BC"], 300))
+    return [
+        (getattr(run, name)[:2] - getattr(expected, name)) / getattr(run, f"{name}_se")[:2]
+        for run in (tie_flow(sampled, seed=seed) for seed in range(60))
+        for name in ("probability", "mean", "sd", "mean_when_flowing", "probability_full")
+    ]
+
+
+def shared_scores():
+    chain = SmallMesh(RELIABLE.areas, RELIABLE.ties[:3])
+    expected = chain.risk("shared")[1] * 8760
+    runs = (area_risk(chain.network(), "shared", seed=seed) for seed in range(60))
+    return [((run.eens - expected) / run.eens_se)[:-1] for run in runs]
+
+
 def coverage():
     def report(name, parts):
         miss = abs(np.concatenate(parts))
@@ -140,10 +159,12 @@ def coverage():
         scale = np.array([[1], [network.loads._hours.sum()]])
         parts = [scores(network, p, mesh.risk(p) * scale, 40) for p in POLICIES]
         report(f"{name}, enumerated", parts)
-    trees = [random_tree(seed) for seed in range(100, 140)]
+    trees = [random_tree(seed) for seed in range(200, 240)]
     report(
         "40 random trees, exact", [scores(t, p, exact(t, p), 1) for t in trees for p in POLICIES]
     )
+    report("Flows between two RTS-79 areas, exact", flow_scores())
+    report("Shared energies on a chain, enumerated", shared_scores())
     runs = [simulate(RTS79, years=300, seed=seed) for seed in range(150)]
     parts = [(run.lolh - 9.394175) / run.lolh_se for run in runs]
     parts += [(run.eens - 1176.298) / run.eens_se for run in runs]

@@ -87,7 +87,9 @@ def sample(system: System, question: Question, plan: Plan, runner: Runner) -> Ta
 def _sample(system: System, question: Question, plan: Plan, runner: Runner) -> Tally:
     aiming = 0.0 if plan.is_plain else _seconds_to_aim(system)
     seconds_each = _seconds_to_draw(system)
-    runner.report(0.0, aiming + seconds_each * min(_BLOCK, plan.max_samples))
+    # Even well-aimed samples vary by about their mean.
+    fewest = max(_BLOCK, 0.5 / max(plan.relative_error, 1e-9) ** 2)
+    runner.report(0.0, aiming + seconds_each * min(fewest, plan.max_samples))
     if plan.is_plain or not question.possible[-1]:
         mixture = Mixture.plain(system)
     else:

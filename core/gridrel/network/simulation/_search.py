@@ -44,42 +44,23 @@ class Search:
         self.system = system = whole.at_steps(*_trial_steps(whole.need_moments()[0], whole.hours))
         self.grid, self.ladder = system.grid, Ladder(system)
         self.origin, self.regions = likely_regions(system)
+        self.is_own = np.arange(self.grid.areas)[:, None] == self.origin
         self.peak = system.need_moments()[0].argmax(axis=1)
         self.log_share = np.log(system.hours / system.hours.sum())
         # Areas by rungs: the mean need when that area alone is tilted.
         self.own_need = np.array([self._own_need(area) for area in range(self.grid.areas)])
 
     def for_system(self) -> Tilts:
-        regions = np.unique(self.regions, axis=1)
-        return self._least(regions, lambda rung: regions * rung, lambda need, _: need)
+        return self._short(np.unique(self.regions, axis=1))
 
     def for_areas(self, policy: str) -> list[Tilts]:
-        """For each area: short with a whole set, and short though it has first call on the set."""
-        grid, origin, regions = self.grid, self.origin, self.regions
-        is_own = np.arange(grid.areas)[:, None] == origin
-        # Under `shared` an area in surplus sheds too, until its ties to the set are full.
-        exports = (is_own[grid.tail] & regions[grid.head]) * self.system.full_limit[:, None]
-        floor = self._rung_above(origin, -exports.sum(axis=0) * (policy == "shared"))
-        own_rung = is_own * np.minimum(floor, RUNGS - 1)
-        together = self._least(
-            regions, lambda rung: np.maximum(regions * rung, own_rung), lambda need, _: need
-        )
-        together.rarity[floor == RUNGS] = np.inf
-        # A neighbour only has to lose its surplus; a deficit of its own would add nothing.
-        ceiling = np.where(is_own, RUNGS, self._rungs_without_surplus()[:, origin])
-
-        def first_call(is_hopeful: bool) -> Tilts:
-            """A hopeful one counts a neighbour at its ceiling as having no surplus in any step."""
-
-            def counted(need: Floats, rung: Integers) -> Floats:
-                surplus = np.minimum(need, 0.0) * ((rung < ceiling) | (not is_hopeful))
-                return np.where(is_own, need, surplus)
-
-            return self._least(regions, lambda rung: regions * np.minimum(rung, ceiling), counted)
-
-        kinds = [first_call(False), first_call(True)] + [together] * (policy != "priority")
+        """For each area, the ways of being short with each set that was grown from it."""
+        kinds = [self._with_first_call(is_hopeful) for is_hopeful in (False, True)]
+        if policy != "priority":
+            kinds += [self._with_the_set(policy), self._beside_a_short_set()]
         joined = Tilts(*map(np.hstack, zip(*kinds, strict=True)))
-        return [joined.chosen(np.tile(origin, len(kinds)) == area) for area in range(grid.areas)]
+        origin = np.tile(self.origin, len(kinds))
+        return [joined.chosen(origin == area) for area in range(self.grid.areas)]
 
     def alone(self, area: Integers, level: Floats) -> Tilts:
         """Tilts of one area each, which take its need above `level`."""
@@ -113,23 +94,68 @@ class Search:
             arc_rung[arc] = np.maximum(arc_rung[arc], needed * (shift > 2))
         return np.vstack([rung, arc_rung])
 
+    def _with_first_call(self, is_hopeful: bool) -> Tilts:
+        """The area needs more than all the set's surplus.
+
+        A neighbour is tilted only until it has none; a deficit of its own would add nothing. A
+        hopeful tilt takes it that this then holds in every step.
+        """
+        ceiling = np.where(self.is_own, RUNGS, self._rungs_without_surplus()[:, self.origin])
+
+        def counted(need: Floats, rung: Integers) -> Floats:
+            surplus = np.minimum(need, 0.0) * ((rung < ceiling) | (not is_hopeful))
+            return np.where(self.is_own, need, surplus) * self.regions
+
+        def rungs_at(rung: Integers) -> Integers:
+            return self.regions * np.minimum(rung, ceiling)
+
+        return self._least(self._into(self.regions), rungs_at, counted)
+
+    def _with_the_set(self, policy: str) -> Tilts:
+        """The set is short as a whole, and the area would be alone."""
+        grid, regions = self.grid, self.regions
+        # Under `shared` an area in surplus sheds too, until its ties to the set are full.
+        exports = (self.is_own[grid.tail] & regions[grid.head]) * self.system.full_limit[:, None]
+        floor = self._rung_above(self.origin, -exports.sum(axis=0) * (policy == "shared"))
+        own_rung = self.is_own * np.minimum(floor, RUNGS - 1)
+        tilts = self._least(
+            self._into(regions),
+            lambda rung: np.maximum(regions * rung, own_rung),
+            lambda need, _: need * regions,
+        )
+        tilts.rarity[floor == RUNGS] = np.inf
+        return tilts
+
+    def _beside_a_short_set(self) -> Tilts:
+        """The rest of the set has nothing to spare, and the area's other ties are not enough."""
+        own, rest = (
+            self._short(part, self._into(self.regions) & part[self.grid.head])
+            for part in (self.is_own, self.regions & ~self.is_own)
+        )
+        return Tilts(own.rung + rest.rung, own.rarity + rest.rarity)
+
+    def _into(self, regions: Any) -> Any:
+        return regions[self.grid.head] & ~regions[self.grid.tail]
+
+    def _short(self, regions: Any, inward: Any = None) -> Tilts:
+        inward = self._into(regions) if inward is None else inward
+        return self._least(inward, lambda rung: regions * rung, lambda need, _: need * regions)
+
     def _least(
         self,
-        regions: Any,
+        inward: Any,
         rungs_at: Callable[[Integers], Integers],
         counted: Callable[[Floats, Integers], Floats],
     ) -> Tilts:
-        """By bisection, the lowest rung at which each set's counted need exceeds its imports."""
-        grid = self.grid
-        inward = regions[grid.head] & ~regions[grid.tail]
+        """By bisection, the lowest rung at which the counted need exceeds the inward arcs."""
 
         def tried(rung: Integers) -> tuple[Any, Floats]:
             need, area_rarity = self._areas_under(rungs_at(rung))
             limit, tie_rarity = self._ties_under(inward * rung)
-            margin = (counted(need, rung) * regions).sum(axis=0) - (limit * inward).sum(axis=0)
-            return margin > grid.noise, area_rarity + tie_rarity
+            margin = counted(need, rung).sum(axis=0) - (limit * inward).sum(axis=0)
+            return margin > self.grid.noise, area_rarity + tie_rarity
 
-        rung = np.full(regions.shape[1], RUNGS - 1)
+        rung = np.full(inward.shape[1], RUNGS - 1)
         for power in reversed(range(RUNGS.bit_length() - 1)):
             rung = np.where(tried(rung - 2**power)[0], rung - 2**power, rung)
         is_short, rarity = tried(rung)

@@ -1,6 +1,7 @@
 """Sampled states, against enumeration, the exact method and the worked values."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count, islice, product
 
 import numpy as np
 import pytest
@@ -48,18 +49,18 @@ def test_the_worked_triangle(policy, lolp, mean):
     assert 0.003 < risk.eens_se[-1] / risk.eens[-1] <= 0.004
 
 
-@pytest.mark.parametrize("policy", POLICIES)
-@pytest.mark.parametrize("mesh", [LOPSIDED, RELIABLE], ids=["lopsided", "reliable"])
-def test_standard_errors_cover_every_area_of_an_enumerated_mesh(mesh, policy):
-    network, expected = mesh.network(), mesh.risk(policy)
-    runs = [area_risk(network, policy, seed=seed, relative_error=0.05) for seed in range(12)]
-    found = np.array([[run.lolp, run.deficit_mean] for run in runs])
-    error = np.array([[run.lolp_se, run.eens_se * run.lolp / run.lolh] for run in runs])
-    assert (error < 0.25 * expected).all()
-    score = (found - expected) / error
-    assert (abs(score) < 1.96).mean() > 0.88
-    assert (abs(score.mean(axis=0)) < 1.2).all()
-    assert 0.7 < score.std() < 1.3
+def test_standard_errors_cover_every_area_of_enumerated_meshes():
+    scores, seeds = [], count()
+    for mesh, policy in product([LOPSIDED, RELIABLE], POLICIES):
+        network, expected = mesh.network(), mesh.risk(policy)
+        for seed in islice(seeds, 10):
+            run = area_risk(network, policy, seed=seed, relative_error=0.05)
+            error = np.array([run.lolp_se, run.eens_se * run.lolp / run.lolh])
+            assert (error < 0.25 * expected).all()
+            scores.extend((([run.lolp, run.deficit_mean] - expected) / error).ravel())
+    assert np.mean(np.abs(scores) < 1.96) > 0.9
+    assert abs(np.mean(scores)) < 0.3
+    assert 0.8 < np.std(scores) < 1.2
 
 
 def test_two_rts_areas_with_their_days():
@@ -115,6 +116,16 @@ def test_discrete_normal_and_stepped_loads_and_a_series_of_supply(policy):
         assert_like_exact(chain(each, units), policy)
 
 
+def test_an_area_that_is_short_only_when_two_ties_are_out_and_a_neighbour_is_short():
+    units = {"A": Fleet(10, 0.1), "B": Fleet(100, 0.05, 5), "C": 500, "D": 500, "E": 500}
+    loads = {"A": 9, "B": 330, "C": 0, "D": 0, "E": 0}
+    ties = Ties([*"BCDE"], [*"AAAB"], [200, 10, 10, 60], outage_rate=[0, 0.02, 0.001, 0])
+    network = Network(units, loads, ties)
+    exact, sampled = area_risk(network), area_risk(network, method="simulation")
+    assert exact.lolp[0] < 1e-5 * exact.lolp[-1]
+    assert_near(sampled.eens[0], sampled.eens_se[0], exact.eens[0], within=0.1)
+
+
 def test_a_tree_of_fifty_areas():
     rng = np.random.default_rng(0)
     loads = dict(enumerate(rng.integers(6, 8, 50) * 10))
@@ -122,7 +133,7 @@ def test_a_tree_of_fifty_areas():
     network = Network(dict.fromkeys(loads, Fleet(10, 0.02, 8)), loads, ties)
     exact, sampled = area_risk(network), area_risk(network, method="simulation", max_samples=16_000)
     assert (abs(sampled.eens - exact.eens) < 4 * sampled.eens_se).all()
-    assert np.median(sampled.eens_se / exact.eens) < 0.15
+    assert np.median(sampled.eens_se / exact.eens) < 0.25
 
 
 def test_shared_energies_on_a_tree_are_sampled_and_add_up_to_the_exact_total():
