@@ -62,7 +62,8 @@ class Book:
     def format(self, style: str, number_format: str = GENERAL) -> Any:
         key = style, number_format
         if key not in self._formats:
-            self._formats[key] = self.workbook.add_format(STYLES[style] | {"num_format": key[1]})
+            numbers = {} if number_format == GENERAL else {"num_format": number_format}
+            self._formats[key] = self.workbook.add_format(STYLES[style] | numbers)
         return self._formats[key]
 
     def to_bytes(self) -> bytes:

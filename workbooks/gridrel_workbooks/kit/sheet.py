@@ -176,8 +176,13 @@ class Sheet:
         for row in range(shown.top, block.bottom + 1):
             for index, number_format in enumerate(formats):
                 source = xl_rowcol_to_cell(array.top + row - shown.top, array.left + index)
-                style = _cell_style(number_format, is_header=row == block.top)
-                self.write(row, column + index, f"={array.sheet}!{source}", *style)
+                style, shown_as = _cell_style(number_format, is_header=row == block.top)
+                style = style if row == block.top else f"open_{style}"
+                self.write(row, column + index, f"={array.sheet}!{source}", style, shown_as)
+        first = xl_rowcol_to_cell(block.top + 1, column, col_abs=True)
+        filled = {"type": "formula", "criteria": f"=LEN(TRIM({first}))>0"}
+        rule = filled | {"format": self.book.format("rule")}
+        self.worksheet.conditional_format(block.top + 1, *block[2:], rule)
         hint = {
             "input_title": f"From the hidden sheet {array.sheet}",
             "input_message": formula[:255],

@@ -26,5 +26,9 @@ STYLES: dict[str, dict[str, Any]] = {
     "text_input": _INPUT | _LEFT,
     "result": {"bold": True, "bg_color": "#E8F0F8", "align": "right"},
     "cell": _RULED | {"align": "right"},
+    # A formula's table is ruled only as far as it is filled.
+    "rule": _RULED,
+    "open_cell": {"align": "right"},
+    "open_text_cell": _LEFT,
     "text_cell": _RULED | _LEFT,
 }

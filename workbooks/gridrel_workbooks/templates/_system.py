@@ -44,8 +44,8 @@ def add_study_inputs(sheet: Sheet) -> None:
     }
     for name, (label, rule, unit, remark) in options.items():
         sheet.input(label, name, None, rule, unit, remark)
-    text = "&".join(f'"{name}="&{name}&"; "' for name in options)
-    sheet.write(sheet.row, 0, "Options passed to each formula")
+    text = "&".join(f'IF(ISBLANK({name}),"","{name}="&{name}&"; ")' for name in options)
+    sheet.write(sheet.row, 0, "Options that these make, if any")
     sheet.write(sheet.row, 1, f"={text}", "remark")
     sheet.define("options", Block(sheet.name, sheet.row, 1, sheet.row, 1))
     sheet.row += 1
