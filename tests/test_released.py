@@ -1,0 +1,33 @@
+"""What was released keeps working. Add to released.json; never change or remove an entry."""
+
+import json
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from gridrel_addin import call
+from gridrel_addin.functions import FUNCTIONS
+
+RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", RELEASED["functions"])
+def test_a_function_keeps_its_arguments_options_and_result_columns(name):
+    released, function = RELEASED["functions"][name], FUNCTIONS[name]
+    arguments = released["arguments"].split()
+    kept, added = function.arguments[: len(arguments)], function.arguments[len(arguments) :]
+    assert [each.name + "?" * each.is_optional for each in kept] == arguments
+    assert all(each.is_optional for each in added)
+    options = {option.name for each in function.arguments for option in each.options}
+    assert options >= set(released.get("options", "").split())
+    if "columns" in released:
+        header, *rows = call(name, *function.example.arguments)
+        columns, keys = released["columns"].split(), released.get("keys", [])
+        assert header[: len(columns)] == columns
+        assert [row[0] for row in rows[: len(keys)]] == keys
+
+
+@pytest.mark.parametrize("package", RELEASED["python"])
+def test_a_package_keeps_its_public_names(package):
+    assert set(import_module(package).__all__) >= set(RELEASED["python"][package].split())
