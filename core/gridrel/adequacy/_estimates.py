@@ -12,7 +12,7 @@ from scipy import special
 from gridrel._cache import TABLES
 from gridrel._errors import UnreadableError
 from gridrel._limits import MAX_UNITS, check_size
-from gridrel._numbers import Floats
+from gridrel._numbers import Floats, Integers
 from gridrel.adequacy._fleet import Fleet
 from gridrel.adequacy._maintenance import in_service
 from gridrel.adequacy._method import BY_CUMULANTS, Method
@@ -170,10 +170,14 @@ def _split(supply: Fleet | Series, groups: int) -> tuple[Fleet | Series, Fleet |
     if not groups:
         return Series.constant(0.0), supply
     fleet = _as_fleet(supply, "exact_groups")
-    kinds = np.array([fleet.capacity, fleet.outage_rate, fleet.derate, fleet.derate_probability])
-    rank = np.unique(-(kinds * (fleet.count > 0)).T, axis=0, return_inverse=True)[1].ravel()
-    held = rank < min(groups, len(rank))
+    held = group_ranks(fleet) < min(groups, len(fleet.count))
     return in_service(fleet, ~held), in_service(fleet, held)
+
+
+def group_ranks(fleet: Fleet) -> Integers:
+    """Each row's group of equal units, numbered from 0 for the largest."""
+    kinds = np.array([fleet.capacity, fleet.outage_rate, fleet.derate, fleet.derate_probability])
+    return np.unique(-(kinds * (fleet.count > 0)).T, axis=0, return_inverse=True)[1].ravel()
 
 
 def _as_fleet(supply: Fleet | Series, user: str) -> Fleet:

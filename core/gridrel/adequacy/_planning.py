@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -15,14 +16,15 @@ from gridrel._limits import MAX_MAGNITUDE, check_size
 from gridrel._numbers import Floats
 from gridrel._results import Summary, quantity
 from gridrel.adequacy._calendar import year_length
+from gridrel.adequacy._estimates import group_ranks
 from gridrel.adequacy._fleet import Fleet
 from gridrel.adequacy._indices import require_known_steps
 from gridrel.adequacy._load import Load, LoadLike, as_load
-from gridrel.adequacy._maintenance import outages
-from gridrel.adequacy._method import MethodLike
+from gridrel.adequacy._maintenance import has_maintenance, outages
+from gridrel.adequacy._method import Method, MethodLike
 from gridrel.adequacy._search import most_load
 from gridrel.adequacy._study import INDICES, Study, largest_capacity
-from gridrel.adequacy._supply import Units, as_supply, installed_capacity
+from gridrel.adequacy._supply import Units, as_supply, available_capacity, installed_capacity
 from gridrel.distributions._series import Series
 
 
@@ -133,9 +135,28 @@ def _with_addition(study: Study, addition: Any) -> Study:
         return Study(supply, _net_of(load, more), method)
     if isinstance(more, Series):
         return Study(supply, load, method, more)
-    if isinstance(supply, Series):
+    if isinstance(supply, Fleet):
+        joined = _joined(supply, more)
+        return Study(joined, load, _holding_the_same(method, supply, joined))
+    if method.name == "exact" or len(supply.value) == 1:
         return Study(more, load, method, supply)
-    return Study(_joined(supply, more), load, method)
+    # The series must stay an estimate, or that estimate's error would count as the addition's.
+    if has_maintenance(more):
+        problem = "its maintenance cannot join an estimate of a series; use the method exact"
+        raise UnreadableError("addition", problem)
+    return Study(supply, load, method, available_capacity(more))
+
+
+def _holding_the_same(method: Method, present: Fleet, joined: Fleet) -> Method:
+    """With more exact groups, where larger new units would push out those that are held now."""
+    if not method.exact_groups:
+        return method
+    rows = len(present.count)
+    held = (group_ranks(present) < min(method.exact_groups, rows)) & (present.count > 0)
+    last = int(group_ranks(joined)[:rows][held].max(initial=0))
+    widened = copy(method)
+    vars(widened).update(exact_groups=max(method.exact_groups, last + 1))
+    return widened
 
 
 def _checked_addition(addition: Any) -> Fleet | Series | Load:

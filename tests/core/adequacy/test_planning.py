@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from gridrel import Fleet, Load, NoAnswerError, Series, adequacy
+from gridrel import Fleet, Load, NoAnswerError, Series, UnreadableError, adequacy
 from gridrel.adequacy import Candidates, Method
 from gridrel.adequacy._method import METHODS
 from gridrel_workbooks.datasets import rts79
@@ -54,6 +54,32 @@ def test_an_output_carries_load_only_when_it_is_at_risk():
 def test_units_may_be_added_to_a_series():
     table, unit = adequacy.capacity_table(RTS).available, Fleet([400], 0.12)
     assert adequacy.elcc(table, RTS_LOAD, unit) == pytest.approx(260.551, abs=5e-4)
+
+
+@pytest.mark.parametrize("method", [each for each in METHODS if each != "poisson"])
+def test_an_estimate_of_a_series_credits_an_addition_with_none_of_its_error(method):
+    table, load = adequacy.capacity_table(fleet_of(T2)).available, Load.steps(1080, 54)
+    assert adequacy.elcc(table, load, Fleet([1], 0), method=method) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", ["normal", "gram_charlier", "equivalent_units", "poisson"])
+@pytest.mark.parametrize("groups", [1, 2])
+def test_a_larger_addition_pushes_no_group_out_of_those_held_exactly(name, groups):
+    method = Method(name, exact_groups=groups)
+    found = adequacy.elcc(fleet_of(T2), Load.steps(1080, 54), Fleet([301, 400], 0), method=method)
+    assert found == pytest.approx(701)
+
+
+def test_an_addition_with_maintenance_joins_a_series_only_exactly():
+    load, unit = (
+        Load.steps([90, 90], 5, 168),
+        Fleet([20], 0, maintenance_start=1, maintenance_weeks=1),
+    )
+    table = Series([80, 100], [0.1, 0.9])
+    same = Fleet([80, 20], [0, 0.1])
+    assert adequacy.elcc(table, load, unit) == pytest.approx(adequacy.elcc(same, load, unit))
+    with pytest.raises(UnreadableError, match="use the method exact"):
+        adequacy.elcc(table, load, unit, method="normal")
 
 
 def test_the_optimal_reserve_is_the_lowest_point_of_the_cost_curve():
