@@ -10,6 +10,7 @@ MAX_NORMAL_TERMS = 1_000_000_000  # load steps times the states within reach of 
 MAX_MAINTENANCE_STATES = 15_000_000  # in the tables of all maintenance periods together
 MAX_CANDIDATES = 30
 MAX_RESERVES = 1_000
+MAX_SPREADS = 1_000
 MAX_AREAS = 200
 MAX_AREA_STEPS = 20_000_000  # areas times load steps
 MAX_CIRCUITS = 10_000

@@ -54,7 +54,7 @@ def call_each(
             result = np.asarray(body(*values))
         except GridrelError as error:
             if error.argument in by_name:
-                _place(error, cell, by_name[error.argument].shape)
+                place_error(error, cell, by_name[error.argument].shape)
             raise
         if result.size != 1:
             problem = "must be one value, since the result already has one for each step"
@@ -73,13 +73,13 @@ def _read(argument: Argument, rows: Rows) -> NDArray[Any]:
             try:
                 grid[row, column] = argument.read_cell(columns[column][row])
             except GridrelError as error:
-                _place(error, (row, column), grid.shape)
+                place_error(error, (row, column), grid.shape)
                 raise
     if grid.size == 0:
         raise UnreadableError(argument.name, "is empty; enter a value")
     return grid
 
 
-def _place(error: GridrelError, cell: tuple[int, ...], shape: tuple[int, ...]) -> None:
+def place_error(error: GridrelError, cell: tuple[int, ...], shape: tuple[int, ...]) -> None:
     error.row = cell[0] + 1 if shape[0] > 1 else None
     error.column = cell[1] + 1 if shape[1] > 1 else None

@@ -1,5 +1,6 @@
 """One area."""
 
+from functools import partial
 from typing import Any
 
 from gridrel import Fleet, Load, Series, adequacy
@@ -15,6 +16,7 @@ from gridrel_addin.functions.study import (
     LOAD_SD,
     STUDY,
     finished_load,
+    for_each_spread,
     load_and_method,
 )
 
@@ -29,7 +31,7 @@ _EXAMPLE = [TEN_UNITS, 900, 50]
     Example(_EXAMPLE, 0.2556237694),
 )
 def deficit_probability(units: Fleet | Series, *study: Any) -> Floats:
-    return adequacy.deficit_probability(units, *load_and_method(*study))
+    return for_each_spread(partial(adequacy.deficit_probability, units), *study)
 
 
 @declare(
@@ -39,7 +41,7 @@ def deficit_probability(units: Fleet | Series, *study: Any) -> Floats:
     Example(_EXAMPLE, 16.44539604),
 )
 def deficit_mean(units: Fleet | Series, *study: Any) -> Floats:
-    return adequacy.deficit_mean(units, *load_and_method(*study))
+    return for_each_spread(partial(adequacy.deficit_mean, units), *study)
 
 
 @declare(
@@ -49,7 +51,7 @@ def deficit_mean(units: Fleet | Series, *study: Any) -> Floats:
     Example(_EXAMPLE, 1608.989752),
 )
 def deficit_variance(units: Fleet | Series, *study: Any) -> Floats:
-    return adequacy.deficit_variance(units, *load_and_method(*study))
+    return for_each_spread(partial(adequacy.deficit_variance, units), *study)
 
 
 @declare(
@@ -58,8 +60,8 @@ def deficit_variance(units: Fleet | Series, *study: Any) -> Floats:
     _AREA,
     Example(_EXAMPLE, 2239.26422),
 )
-def lole(units: Fleet | Series, *study: Any) -> float:
-    return adequacy.lole(units, *load_and_method(*study))
+def lole(units: Fleet | Series, *study: Any) -> Floats:
+    return for_each_spread(partial(adequacy.lole, units), *study)
 
 
 @declare(
@@ -74,8 +76,8 @@ def lole(units: Fleet | Series, *study: Any) -> float:
     _AREA,
     Example(_EXAMPLE, 144061.669),
 )
-def eens(units: Fleet | Series, *study: Any) -> float:
-    return adequacy.eens(units, *load_and_method(*study))
+def eens(units: Fleet | Series, *study: Any) -> Floats:
+    return for_each_spread(partial(adequacy.eens, units), *study)
 
 
 @declare(

@@ -10,7 +10,7 @@ from gridrel_addin.cells.scalars import read_run
 from gridrel_addin.functions.arguments import number, table, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import LOAD, TEN_UNITS, UNITS
-from gridrel_addin.functions.study import STUDY, load_and_method
+from gridrel_addin.functions.study import STUDY, for_each_spread, load_and_method
 
 _COST = number("cost_per_mw_year", "Yearly cost of one more firm MW.")
 _VOLL = number("voll", "Value of lost load, for each MWh.")
@@ -84,9 +84,11 @@ def optimal_build(
 )
 def capacity_needed(
     units: Fleet | Series, load: Load, target: float, index: str, *study: Any
-) -> float:
-    load, method = load_and_method(load, *study)
-    return adequacy.capacity_needed(units, load, target, index, method)
+) -> Floats:
+    def needed(load: Load, method: adequacy.Method) -> float:
+        return adequacy.capacity_needed(units, load, target, index, method)
+
+    return for_each_spread(needed, load, *study)
 
 
 @declare(
@@ -108,9 +110,11 @@ def capacity_needed(
 )
 def elcc(
     units: Fleet | Series, load: Load, addition: Fleet | Series | Load, index: str, *study: Any
-) -> float:
-    load, method = load_and_method(load, *study)
-    return adequacy.elcc(units, load, addition, index, method)
+) -> Floats:
+    def carried(load: Load, method: adequacy.Method) -> float:
+        return adequacy.elcc(units, load, addition, index, method)
+
+    return for_each_spread(carried, load, *study)
 
 
 @declare(

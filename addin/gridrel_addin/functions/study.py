@@ -1,14 +1,19 @@
 """The last three arguments of every function of one area: load_sd, method and options."""
 
+from collections.abc import Callable
 from typing import Any
 
-from gridrel import Load
+import numpy as np
+
+from gridrel import GridrelError, Load
+from gridrel._limits import MAX_SPREADS, check_size
 from gridrel._numbers import Floats
 from gridrel.adequacy import Method
 from gridrel.adequacy._method import LOAD_MODELS, METHODS
 from gridrel_addin.cells.scalars import read_block
 from gridrel_addin.functions import common
 from gridrel_addin.functions.arguments import number, options, table, word
+from gridrel_addin.functions.broadcast import place_error
 
 LOAD_SD = table(
     "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
@@ -38,6 +43,26 @@ def load_and_method(
     of_load = {option.name for option in LOAD_OPTIONS}
     of_method = {name: value for name, value in options.items() if name not in of_load}
     return finished_load(load, load_sd, options), Method(method, **of_method)
+
+
+def for_each_spread(
+    calculate: Callable[[Load, Method], Any], load: Load, load_sd: Floats | None, *rest: Any
+) -> Any:
+    """A range of `load_sd` goes with the load's steps; beside a load with none, it broadcasts."""
+    if load_sd is None or load_sd.size == 1 or load._form != "series":
+        return calculate(*load_and_method(load, load_sd, *rest))
+    check_size(load_sd.size, MAX_SPREADS, "load_sd", "values", "list fewer")
+    results = np.empty(load_sd.shape)
+    for at, sd in enumerate(load_sd.flat):
+        try:
+            results.flat[at] = np.asarray(
+                calculate(*load_and_method(load, np.array(sd), *rest))
+            ).item()
+        except GridrelError as error:
+            if error.argument == "load_sd":
+                place_error(error, divmod(at, load_sd.shape[1]), load_sd.shape)
+            raise
+    return results
 
 
 def finished_load(load: Load, load_sd: Floats | None, options: dict[str, Any]) -> Load:

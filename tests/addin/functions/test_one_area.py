@@ -172,6 +172,29 @@ def test_a_column_of_spreads_and_a_column_of_methods():
     assert np.ravel(found) == pytest.approx([0.2556237694, 0.27852791])
 
 
+@pytest.mark.parametrize("load", [900, [["value", "probability"], [800, 0.5], [900, 0.5]]])
+@pytest.mark.parametrize(
+    ("name", "between"),
+    [
+        *((each, ()) for each in ("DEFICIT_PROB", "DEFICIT_MEAN", "DEFICIT_VAR", "LOLE", "EENS")),
+        ("CAPACITY_NEEDED", (3, "lolh")),
+        ("ELCC", ([[100, 0.05]], "eens")),
+    ],
+)
+def test_spreads_broadcast_beside_a_load_with_no_steps(name, between, load):
+    def found(sd):
+        return call(f"REL_{name}", T1, load, *between, sd)
+
+    assert found([[0], [50]]) == [[found(0)], [found(50)]]
+    assert found([[10, 50]]) == [[found(10), found(50)]]
+
+
+def test_a_bad_spread_among_several_is_named():
+    assert "load_sd, row 2" in refusal("#NUM!", "REL_LOLE", T1, 900, [[50], [0.02]])
+    assert "limit" in refusal("#NUM!", "REL_LOLE", T1, 900, [[50]] * 1001)
+    assert "2 values" in refusal("#VALUE!", "REL_ADEQUACY", T1, 900, [[10], [50]])
+
+
 def test_a_load_equal_to_the_supply_is_met_whatever_the_rounding():
     assert call("REL_DEFICIT_PROB", 0.3, 0.1 + 0.2) == 0
     assert call("REL_DEFICIT_PROB", [[0.1, 0], [0.7, 0]], 0.8) == 0
