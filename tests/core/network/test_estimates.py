@@ -61,6 +61,19 @@ def test_the_triangle():
     assert elimination.lolp[:2] == pytest.approx([0.4771, 0.4075], abs=0.005)
 
 
+@pytest.mark.parametrize("rule", ["capacity", "demand", "levelling", "matched"])
+def test_elimination_makes_no_area_shed_load_for_another(rule):
+    ties = tied_areas.TRIANGLE_TIES[1:]
+    certain = imbalances({"A": (40, 0), "B": (60, 0), "C": (-5, 0)}, ties)
+    risk = area_risk(certain, method="elimination", rule=rule)
+    assert (risk.lolp[2], risk.deficit_mean[2]) == (0, 0)
+    assert (risk.deficit_mean[:2] <= [40, 60]).all()
+    sampled = 0.0982
+    assert area_risk(TRIANGLE, method="elimination", rule=rule).lolp[2] == pytest.approx(
+        sampled, abs=0.01
+    )
+
+
 @pytest.mark.parametrize("method", ["elimination", "chords"])
 def test_on_a_tree_there_is_nothing_to_take_out(method):
     assert area_risk(CHAIN, method=method).eens == pytest.approx(

@@ -76,6 +76,11 @@ def estimated_risk(
         batch = slice(start, start + size)
         helped = stacked(estimator.helped(imbalance[:, batch], load[:, batch]))
         figures[:, :-1, batch] = helped.excess()
+        if method == "elimination" and network._loop and policy != "shared":
+            # A rule hands deficits to neighbours too, but by these policies an area sheds no
+            # load for another.
+            alone = imbalance[:, batch].excess()
+            figures[:, :-1, batch] = np.minimum(figures[:, :-1, batch], alone)
         figures[:, -1, batch] = system(layout, imbalance[:, batch])
     if policy == "shared":
         figures[0, :-1] *= load > 0
