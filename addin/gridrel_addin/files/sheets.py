@@ -1,30 +1,36 @@
-"""A sheet, a range or a defined name of an xlsx file as rows of values."""
+"""A sheet, a range, a table or a defined name of an xlsx file as rows of values."""
 
 import io
 import re
 import warnings
+from collections import Counter
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.utils import range_boundaries
+from openpyxl.worksheet.cell_range import CellRange
 
 from gridrel import GridrelError, UnreadableError
 from gridrel_addin.cells.values import Cell
 from gridrel_addin.files.disk import damaged, open_workbook
+from gridrel_addin.files.parts import Parts
 
-_RANGE = re.compile(r"(?i)\$?[a-z]{1,3}\$?\d+(:\$?[a-z]{1,3}\$?\d+)?|\$?[a-z]{1,3}:\$?[a-z]{1,3}")
+_RANGE = re.compile(
+    r"(?i)\$?[a-z]{1,3}\$?\d+(:\$?[a-z]{1,3}\$?\d+)?|\$?[a-z]{1,3}:\$?[a-z]{1,3}|\$?\d+:\$?\d+"
+)
 
 
 def read_sheet(content: bytes, path: Path, part: str, argument: str) -> list[list[Cell]]:
-    """`part` is empty, `Sheet`, `Sheet!A1:D20` or a defined name."""
-    open_workbook(content, path)
+    """`part` is empty, `Sheet`, `Sheet!A1:D20`, a defined name or an Excel table."""
+    archive = open_workbook(content, path)
     try:
         with warnings.catch_warnings(action="ignore"):
             # openpyxl, since python-calamine reads an error cell as a blank.
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheet, cells = _locate(book, path, part, argument)
+            parts = Parts(archive.namelist(), archive.read)
+            sheet, cells = _locate(book, _names(book, parts), path, part, argument)
             rows = _rows(book[sheet], cells, values_only=True)
             if any(None in row for row in rows):
                 _refuse_uncalculated(content, path, book[sheet], cells, rows)
@@ -39,13 +45,34 @@ def read_sheet(content: bytes, path: Path, part: str, argument: str) -> list[lis
     ]
 
 
-def _locate(book: Any, path: Path, part: str, argument: str) -> tuple[str, str]:
+def _names(book: Any, parts: Parts) -> dict[str, str]:
+    """What each name stands for. A sheet's own needs its sheet only if another has it too."""
+    local = [
+        (sheet.title, name.casefold(), each.value)
+        for sheet in book.worksheets
+        for name, each in sheet.defined_names.items()
+    ]
+    uses = Counter(name for _, name, _ in local)
+    names = {name: cells for _, name, cells in local if uses[name] == 1}
+    for sheet, name, cells in local:
+        quoted = sheet.replace("'", "''")
+        names[f"{sheet}!{name}".casefold()] = names[f"'{quoted}'!{name}".casefold()] = cells
+    for name, table in parts.tables().items():
+        left, top, right, bottom = range_boundaries(table.cells)
+        cells = CellRange(None, left, top, right, bottom - table.total_rows).coord
+        names[name] = f"{table.sheet}!{cells}"
+    return names | {name.casefold(): each.value for name, each in book.defined_names.items()}
+
+
+def _locate(
+    book: Any, names: dict[str, str], path: Path, part: str, argument: str
+) -> tuple[str, str]:
     sheets = {sheet.title.casefold(): sheet.title for sheet in book.worksheets}
-    names = {name.casefold(): each.value for name, each in book.defined_names.items()}
-    if part.casefold() not in sheets:
-        part = names.get(part.casefold(), part)
+    if part.casefold() in sheets:
+        return sheets[part.casefold()], ""
+    part = names.get(part.casefold(), part)
     sheet, mark, cells = part.rpartition("!")
-    if not mark and (part.casefold() in sheets or not _RANGE.fullmatch(part)):
+    if not mark and not _RANGE.fullmatch(part):
         sheet, cells = part, ""
     sheet = sheet.strip("'").replace("''", "'").casefold()
     if not sheet:

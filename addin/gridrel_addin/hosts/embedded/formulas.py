@@ -87,11 +87,15 @@ def spelled_out(formula: str, sheet: str, areas: Mapping[tuple[str, int, int], A
     return _SPILL_REFERENCE.sub(replacement, formula)
 
 
+def is_reference(definition: str) -> bool:
+    return bool(_REFERENCE.fullmatch(definition))
+
+
 def can_inline(definition: str) -> bool:
     """Whether a defined name is a formula, which the engine lacks, that means the same anywhere."""
     words = [token["name"] for token in _TOKEN.finditer(definition) if token["name"]]
     is_relative = any(_RELATIVE.fullmatch(word) and f"{word}!" not in definition for word in words)
-    is_formula = bool(definition) and not _REFERENCE.fullmatch(definition)
+    is_formula = bool(definition) and not is_reference(definition)
     return is_formula and not is_relative and "LAMBDA(" not in definition
 
 

@@ -1,27 +1,24 @@
 """An xlsx file as XML parts. Those that are not touched are written back byte for byte."""
 
 import io
-import posixpath
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from lxml import etree
 
+from gridrel import GridrelError
 from gridrel_addin.cells.values import CellError
 from gridrel_addin.files.disk import damaged, open_workbook
+from gridrel_addin.files.parts import MAIN, RELATIONS, Element, Parts, parse
 
-Element: TypeAlias = Any
-MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-_RELATION_ID = f"{{{_RELATIONS}}}id"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
-_PARSER = etree.XMLParser(resolve_entities=False, no_network=True)
 _CELL = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # The errors that a cell's cached value may hold.
 _SAVED_ERRORS = set(CellError) - {CellError.SPILL, CellError.CALC}
 
@@ -59,6 +56,8 @@ class Area(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(letters)
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - 64
@@ -98,6 +97,8 @@ class Sheet:
         number = 0
         for row in self._data.iterchildren(f"{MAIN}row"):
             number, column = int(row.get("r", number + 1)), 0
+            if number < 1:
+                raise ValueError(number)
             row.set("r", str(number))
             self._rows[number] = row
             for cell in row.iterchildren(f"{MAIN}c"):
@@ -132,7 +133,7 @@ class Sheet:
         if isinstance(value, CellError):
             kind, text = "e", value if value in _SAVED_ERRORS else CellError.VALUE
         elif isinstance(value, str):
-            kind, text = "str", re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", " ", value)
+            kind, text = "str", _NOT_IN_XML.sub(" ", value)
         elif isinstance(value, bool):
             kind, text = "b", str(int(value))
         else:
@@ -168,7 +169,7 @@ class Sheet:
             row = self._rows[number]
             row.attrib.pop("spans", None)
             row[:] = sorted(
-                row, key=lambda cell: _column(cell.get("r", "ZZZZ").rstrip("0123456789"))
+                row, key=lambda cell: _column(cell.get("r", "ZZZ").rstrip("0123456789"))
             )
         self._data[:] = [self._rows[number] for number in sorted(self._rows)]
         dimension = self.root.find(f"{MAIN}dimension")
@@ -194,24 +195,24 @@ class Package:
         try:
             archive = open_workbook(content, path)
             self.parts = {name: archive.read(name) for name in archive.namelist()}
-            book = next(part for part in self._related("").values() if "workbook" in part)
-            self.workbook = self.tree(book)
-            related = self._related(book)
-            listed = self.workbook.iter(f"{MAIN}sheet")
-            roots = [
-                (each.get("name"), self.tree(related[each.get(_RELATION_ID)])) for each in listed
-            ]
+            parts = Parts(self.parts, self.parts.__getitem__)
+            self.workbook = self.tree(parts.workbook())
+            self.tables = parts.tables()
+            roots = [(name, self.tree(part)) for name, part in parts.sheets().items()]
             self.sheet_names: list[str] = [name for name, _ in roots]
             self.sheets = [Sheet(*each) for each in roots if each[1].tag == f"{MAIN}worksheet"]
         except (
             KeyError,
+            ValueError,
+            etree.XMLSyntaxError,
+            EOFError,
             StopIteration,
             AttributeError,
             RuntimeError,
             zipfile.BadZipFile,
             zlib.error,
-        ):
-            raise damaged(path) from None
+        ) as error:
+            raise error if isinstance(error, GridrelError) else damaged(path) from None
         if not self.sheets:
             raise damaged(path)
 
@@ -219,7 +220,7 @@ class Package:
         """A part's XML. Changes to it are kept."""
         if part not in self._trees:
             try:
-                self._trees[part] = etree.fromstring(self.parts[part], _PARSER)
+                self._trees[part] = parse(self.parts[part])
             except etree.XMLSyntaxError:
                 raise damaged(self.path) from None
         return self._trees[part]
@@ -233,7 +234,7 @@ class Package:
         return properties is not None and properties.get("date1904") in ("1", "true")
 
     def defined_names(self) -> list[Element]:
-        return list(self.workbook.iter(f"{MAIN}definedName"))
+        return [each for each in self.workbook.iter(f"{MAIN}definedName") if each.get("name")]
 
     def add_part(self, name: str, kind: str, content: bytes) -> None:
         """Add a part beside the workbook's own, and announce it."""
@@ -246,7 +247,7 @@ class Package:
             ContentType=f"application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml",
         )
         etree.SubElement(
-            relations, relations[0].tag, Id=f"rId{kind}", Type=f"{_RELATIONS}/{kind}", Target=name
+            relations, relations[0].tag, Id=f"rId{kind}", Type=f"{RELATIONS}/{kind}", Target=name
         )
 
     def drop_part(self, ending: str) -> None:
@@ -271,12 +272,3 @@ class Package:
                 # A fixed date, so that equal content gives an equal file.
                 archive.writestr(zipfile.ZipInfo(name), content, compression)
         return buffer.getvalue()
-
-    def _related(self, part: str) -> dict[str, str]:
-        folder, name = posixpath.split(part)
-        return {
-            each.get("Id"): posixpath.normpath(posixpath.join(folder, each.get("Target"))).lstrip(
-                "/"
-            )
-            for each in self.tree(posixpath.join(folder, "_rels", f"{name}.rels"))
-        }

@@ -10,11 +10,13 @@ from typing import Any
 
 from gridrel import UnreadableError
 from gridrel_addin.cells.values import CellError
+from gridrel_addin.files.parts import Element
 from gridrel_addin.functions import Outcome, evaluate
 from gridrel_addin.hosts.embedded import formulas, tables
 from gridrel_addin.hosts.embedded.engine import Engine, unknown_functions
 from gridrel_addin.hosts.embedded.inputs import set_inputs, unshare
-from gridrel_addin.hosts.embedded.package import Area, Element, Package, Sheet, address, array_area
+from gridrel_addin.hosts.embedded.package import Area, Package, Sheet, address, array_area
+from gridrel_addin.hosts.embedded.references import References
 from gridrel_addin.hosts.embedded.saving import save_values
 
 # Wraps each formula that may give a table, to keep the table and show its first cell.
@@ -95,8 +97,9 @@ class Recalculation:
 
     def _prepare(self, package: Package) -> None:
         called: set[str] = set()
+        references = References(package)
         for sheet in package.sheets:
-            _expand(package, sheet)
+            _expand(package, sheet, references)
             first = len(self.formulas)
             for row, column, element in list(sheet.formulas()):
                 if element.get("t") == "dataTable":
@@ -105,6 +108,9 @@ class Recalculation:
             numbered = enumerate(self.formulas[first:], first)
             areas = {number: formula.area for number, formula in numbered if formula.area}
             self._blocked |= tables.lay_out_parts(sheet, areas)
+        # The engine reads the names' own formulas too, and stops at one that it cannot follow.
+        for name in package.defined_names():
+            name.text = references.written_out(name.text or "", ("", 0, 0), {})
         if "_XLFN.ANCHORARRAY" in called:
             self._resolve_spill_references(package)
         # IFERROR around a function that the engine lacks would give a wrong value in silence.
@@ -209,8 +215,8 @@ def _open(content: bytes, path: Path, inputs: Mapping[str, object]) -> Package:
     return package
 
 
-def _expand(package: Package, sheet: Sheet) -> None:
-    """Write out named formulas, and the shared formulas that need rewriting cell by cell."""
+def _expand(package: Package, sheet: Sheet, references: References) -> None:
+    """Write out names, tables, and the shared formulas that need rewriting cell by cell."""
     # A sheet's own names hide the workbook's.
     visible = {
         name.get("name").casefold(): name.text or ""
@@ -220,9 +226,11 @@ def _expand(package: Package, sheet: Sheet) -> None:
     }
     definitions = {name: text for name, text in visible.items() if formulas.can_inline(text)}
     groups = set()
-    for _, _, element in sheet.formulas():
-        if definitions and element.text:
-            element.text = formulas.inline_names(element.text, definitions)
+    for row, column, element in sheet.formulas():
+        if element.text:
+            element.text = references.written_out(
+                element.text, (sheet.name, row, column), definitions
+            )
         if element.get("si") and formulas.needs_rewriting(element.text or ""):
             groups.add(element.get("si"))
     if groups:

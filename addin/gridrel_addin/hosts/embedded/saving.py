@@ -5,9 +5,8 @@ from typing import Any
 
 from lxml import etree
 
+from gridrel_addin.files.parts import MAIN, Element
 from gridrel_addin.hosts.embedded.package import (
-    MAIN,
-    Element,
     Package,
     Sheet,
     split_reference,

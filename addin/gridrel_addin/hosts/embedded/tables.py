@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from gridrel_addin.cells.values import CellError
-from gridrel_addin.hosts.embedded.package import MAIN, Area, Sheet, address
+from gridrel_addin.files.parts import MAIN
+from gridrel_addin.hosts.embedded.package import Area, Sheet, address
 
 PART = "GRIDREL_PART"
 
