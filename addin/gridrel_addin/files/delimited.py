@@ -32,7 +32,24 @@ def read_delimited(content: bytes, name: str) -> list[list[str]]:
         raise UnreadableError(
             name, f"is not a valid CSV file ({error}); check its quotes"
         ) from None
+    if delimiter == ";":
+        _check_points(text, name)
     return _rejoin_decimal_commas(rows, name) if delimiter == "," else rows
+
+
+def _check_points(text: str, name: str) -> None:
+    """Semicolons go with decimal commas, so there a point in 1.200 may well part thousands."""
+    marked = re.compile(r'(?:^|(?<=[;\r]))[ "-]*(\d[\d. ]*,\d+|\d*\.\d+)[ "%]*(?=[;\r]|$)', re.M)
+    first = None
+    for found in marked.finditer(text):
+        if not re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", found[1]):
+            return
+        first = first or found[1]
+    if first:
+        mend = "save it with no thousands marks, or with commas between the fields"
+        raise UnreadableError(
+            name, f'"{first}" may be {first.replace(".", "")} or {float(first):g}; {mend}'
+        )
 
 
 def _decode(content: bytes, name: str) -> str:

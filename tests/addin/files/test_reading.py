@@ -134,3 +134,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(GridrelError, match="No space left"):
         disk.write_file(target, b"new", overwrite=True)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_points_that_may_part_thousands(tmp_path):
+    text = "Name;Capacity;FOR\r\nA;1.200;4%\r\nB;50;{}\r\n"
+    with pytest.raises(GridrelError, match=r"may be 1200 or 1\.2"):
+        read(tmp_path, text.format("10%").encode())
+    for rate, total in [("0,1", 1250), ("0.1", 51.2)]:
+        assert call("REL_COPT", read(tmp_path, text.format(rate).encode()))[-1][0] == total
