@@ -14,14 +14,15 @@ from gridrel_addin.cells.headers import (
     Header,
     Heading,
     Layout,
-    _is_units_row,
-    _read_units_row,
     any_heading,
+    check_titles,
     find_header,
     is_data,
+    is_units_row,
+    read_units_row,
 )
 from gridrel_addin.cells.load import LOAD, SD
-from gridrel_addin.cells.measures import POWER, TEXT
+from gridrel_addin.cells.measures import UNIT_IN_TEXT
 from gridrel_addin.cells.numbers import looks_numeric
 from gridrel_addin.cells.series import PROBABILITY
 from gridrel_addin.cells.table import Table, used_rows
@@ -41,9 +42,7 @@ _BY_ROW = Layout(
     ]
 )
 _FORMS = "put each area's name above its column of steps, or use the headers area and load"
-_UNIT = re.compile(
-    r"(?i)[\s_,;(\[]+(?:in |в )?(?:[kmg]wh?|[кмг]вт\W?ч?|p\.u\.|%)[\s)\]]*$",
-)
+_UNIT = re.compile(rf"(?i)[\s_,;(\[]+(?:in |в )?(?:{UNIT_IN_TEXT})[\s)\]]*$")
 _LOAD_WORDS = "net[ _]load|load|demand|нагрузка|потребление"
 _SAYS_LOAD = re.compile(rf"(?i)(?:{_LOAD_WORDS})[\s_:,.-]+(.+)|(.+?)[\s_:,.-]+(?:{_LOAD_WORDS})")
 _TOTALS = ("total", "sum", "system", "итого", "всего", "сумма")
@@ -82,8 +81,8 @@ def _read_columns(rows: Rows, argument: str) -> AreaLoads:
     check_names(names)
     # The areas' keys are numbers, so that no name can be taken for that of a clock column.
     header = Header(at + 1, {str(key): heading for key, (_, heading) in enumerate(areas)} | clock)
-    _read_units_row(rows, header, argument)
-    _check_titles(rows[:at], header, argument)
+    read_units_row(rows, header, argument)
+    check_titles(rows[:at], header, argument)
     table = Table(rows, argument, header)
     levels = [table.numbers(str(key)) for key in range(len(names))]
     step, hours = step_lengths(table)
@@ -109,7 +108,7 @@ def _header_row(rows: Rows, argument: str) -> int:
             if worded is None and not all(map(_may_be_name, cells)):
                 break
             return at if worded is None else worded
-        if worded is None or not _is_units_row(cells):
+        if worded is None or not is_units_row(cells):
             worded = at
     if worded is None:
         raise UnreadableError(argument, f"has no header; {_FORMS}")
@@ -155,14 +154,3 @@ def _only_loads(columns: Sequence[tuple[str, Heading]]) -> list[tuple[str, Headi
 def _name_alone(name: str) -> str:
     found = _SAYS_LOAD.fullmatch(name)
     return (found[1] or found[2]).strip("()[] ") if found else name
-
-
-def _check_titles(above: Rows, header: Header, argument: str) -> None:
-    """Refuse a title that gives a unit which the columns do not."""
-    if all(each.unit for each in header.headings.values() if each.column.measure is not TEXT):
-        return
-    for number, row in enumerate(above, 1):
-        for cell in row:
-            if POWER.sizes.get(any_heading(LOAD, as_text(cell), 0).unit, 1) != 1:
-                problem = "names a unit; put it in each area's own header"
-                raise UnreadableError(argument, problem, number)

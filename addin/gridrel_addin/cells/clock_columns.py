@@ -13,9 +13,9 @@ from gridrel_addin.cells import timestamps
 from gridrel_addin.cells.headers import Column, Heading, Layout, recognise
 from gridrel_addin.cells.load import TIME_COLUMNS, check_chronology
 from gridrel_addin.cells.measures import HOURS, TEXT
-from gridrel_addin.cells.numbers import looks_numeric
+from gridrel_addin.cells.numbers import counts_up
 from gridrel_addin.cells.table import Table
-from gridrel_addin.cells.values import Cell, as_text
+from gridrel_addin.cells.values import Cell
 
 _CLOCK = Layout(
     [
@@ -37,8 +37,8 @@ def clock_role(text: str, cells: Sequence[Cell]) -> Heading | None:
     """What a column with this header and these first cells tells, if it is no area's load."""
     found = recognise(text, _CLOCK)
     if _MAY_COUNT.fullmatch(text):
-        found = Heading(_CLOCK["index"], text or "index") if _counts_up(cells) else None
-    elif found and found.column.name == "hours" and len(cells) > 3 and _counts_up(cells):
+        found = Heading(_CLOCK["index"], text or "index") if counts_up(cells) else None
+    elif found and found.column.name == "hours" and len(cells) > 3 and counts_up(cells):
         found = Heading(_CLOCK["index"], text)
     if (found is None or found.column.name == "day") and any(map(timestamps.is_date, cells[:3])):
         found = Heading(_CLOCK["date" if found else "time"], text or "time")
@@ -78,12 +78,3 @@ def _dates(table: Table, within: str | None) -> list[Cell]:
             except (ValueError, OverflowError):
                 raise UnreadableError("", "with its year and month is not a date", row) from None
     return times
-
-
-def _counts_up(cells: Sequence[Cell]) -> bool:
-    """Whether the figures go 0, 1, 2 or 1, 2, 3, but for a few gaps or restarts."""
-    texts = [as_text(cell) for cell in cells if looks_numeric(cell)]
-    if len(texts) < 2 or not all(text.isdecimal() and len(text) < 9 for text in texts):
-        return False
-    steps = np.diff([int(text) for text in texts])
-    return bool((steps == 1).mean() > 0.6) and (len(texts) > 3 or texts[0] in ("0", "1"))

@@ -8,7 +8,15 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from gridrel import UnreadableError
-from gridrel_addin.cells.measures import KNOWN_UNITS, POWER, TEXT, Measure, unit_key, words
+from gridrel_addin.cells.measures import (
+    KNOWN_UNITS,
+    POWER,
+    TEXT,
+    UNIT_IN_TEXT,
+    Measure,
+    unit_key,
+    words,
+)
 from gridrel_addin.cells.numbers import looks_numeric
 from gridrel_addin.cells.values import Cell, Rows, as_text, error_in, is_blank, is_missing, shown
 
@@ -19,7 +27,8 @@ _ROWS_SEARCHED = 50
 class Column:
     """A column that a table may have. Aliases are separated by commas.
 
-    `loose` aliases, such as "Unit", count only where no other header claims the column.
+    `loose` aliases, such as "Unit", count only where no other header claims the column. `hint` is
+    a pattern for the headers that may mean this column, and so are not passed over in silence.
     """
 
     name: str
@@ -27,6 +36,7 @@ class Column:
     aliases: str = ""
     loose: str = ""
     required: bool = False
+    hint: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +93,7 @@ class Header:
     first_row: int
     headings: dict[str, Heading] = field(default_factory=dict)
     is_given: bool = True
+    suspects: list[Heading] = field(default_factory=list)  # unread, but like an absent column
 
 
 @lru_cache(maxsize=4096)
@@ -128,14 +139,24 @@ def find_header(rows: Rows, argument: str, layout: Layout) -> Header | None:
         return None
     index, headings = best
     header = Header(index + 1, _one_for_each_column(headings, argument, index + 1))
-    _read_units_row(rows, header, argument)
+    read_units_row(rows, header, argument)
     _check_above(rows[:index], header, argument)
+    check_titles(rows[:index], header, argument)
+    header.suspects = list(_suspects(rows[index], headings, layout))
     return header
+
+
+def _suspects(row: Sequence[Cell], headings: list[Heading], layout: Layout) -> Iterator[Heading]:
+    found, read = {each.column.name for each in headings}, {each.position for each in headings}
+    for column in layout.columns:
+        for position, cell in enumerate(row if column.hint and column.name not in found else ()):
+            if position not in read and re.search(column.hint, " ".join(words(as_text(cell)))):
+                yield Heading(column, as_text(cell), position=position)
 
 
 def _displaces(row: Sequence[Cell], headings: list[Heading], earlier: list[Heading]) -> bool:
     """Whether a row is the header, and the earlier one a title. It may be a mistyped value."""
-    if _is_units_row(row):
+    if is_units_row(row):
         return False
     if not all(heading.is_guess for heading in headings):
         return True
@@ -193,7 +214,7 @@ def _recognise_row(row: Sequence[Cell], layout: Layout) -> list[Heading]:
 
 def any_heading(column: Column, text: str, position: int) -> Heading:
     """A column under a header of the user's own, such as "North, GW"."""
-    units = re.findall(r"(?i)(?<![^\W_])(?:[kmg]wh?|[кмг]вт\W?ч?|p\.u\.)(?![^\W_])|%", text)
+    units = re.findall(rf"(?i)(?<![^\W_])(?:{UNIT_IN_TEXT})|%", text)
     return Heading(
         column, text, unit_key(units[-1]) if units else "", True, position, is_guess=True
     )
@@ -215,12 +236,12 @@ def _one_for_each_column(headings: list[Heading], argument: str, row: int) -> di
     return chosen
 
 
-def _is_units_row(row: Sequence[Cell]) -> bool:
+def is_units_row(row: Sequence[Cell]) -> bool:
     filled = [cell for cell in row if not is_missing(cell)]
     return all(isinstance(cell, str) and unit_key(cell) in KNOWN_UNITS for cell in filled)
 
 
-def _read_units_row(rows: Rows, header: Header, argument: str) -> None:
+def read_units_row(rows: Rows, header: Header, argument: str) -> None:
     index = next(_filled_rows(rows, header.first_row), None)
     if index is not None and not is_data(rows[index]):
         row = rows[index]
@@ -246,16 +267,21 @@ def _read_units_row(rows: Rows, header: Header, argument: str) -> None:
 
 
 def _check_above(above: Rows, header: Header, argument: str) -> None:
-    """Refuse what stands above the header and would change the result if it were read."""
+    """Refuse a row of data that stands above the header."""
     figures = [each for each in header.headings.values() if each.column.measure is not TEXT]
-    unitless = [each for each in figures if each.column.measure is POWER and not each.unit]
     for number, row in enumerate(above, 1):
         under = [row[each.position] for each in figures if each.position < len(row)]
         if len(under) > 1 and all(map(looks_numeric, under)):
             problem = "has figures above the header; start the range at the header"
             raise UnreadableError(argument, problem, number)
-        for cell in row if unitless else ():
-            unit = any_heading(unitless[0].column, as_text(cell), 0).unit
-            if POWER.sizes.get(unit, 1) != 1:
-                problem = f"{shown(cell)} names a unit; put it in the column's own header"
+
+
+def check_titles(above: Rows, header: Header, argument: str) -> None:
+    """Refuse a title that gives a unit of power which the columns do not."""
+    powers = (each for each in header.headings.values() if each.column.measure.sizes is POWER.sizes)
+    unitless = next((each for each in powers if not each.unit), None)
+    for number, row in enumerate(above, 1):
+        for cell in row:
+            if unitless and any_heading(unitless.column, as_text(cell), 0).size != 1:
+                problem = f"{shown(cell)} names a unit; put it in each column's own header"
                 raise UnreadableError(argument, problem, number)

@@ -35,6 +35,7 @@ _LAYOUT = Layout(
             "counts, quantity, qty, number of units, no of units, number in state, frequency, "
             "freq, количество, кол-во, число изделий, частота",
             loose="n, шт",
+            hint=r"\bcount\b|^(number|num|units|weights?|число)$|^(number|no) of|\bкол",
         ),
         Column(
             "entry",
@@ -43,6 +44,7 @@ _LAYOUT = Layout(
             "observed from, truncation, left truncation, truncation time, truncation age, "
             "вход, возраст входа, начальный возраст, начало наблюдения, "
             "возраст в начале наблюдения, начальная наработка",
+            hint=r"\bentry\b|\btrunc|^start( time)?$|наблюден",
         ),
     ],
     order=("time", "failed", "count"),
@@ -53,10 +55,6 @@ _LAYOUT = Layout(
 _SUSPENSION_HINT = re.compile(r"\b(?:cens|susp|survivor|ценз|приостан)")
 _STATUS_HINT = re.compile(rf"{_SUSPENSION_HINT.pattern}|censor|surviv|status|\bfailed\b|статус")
 _CAUSE_HINT = re.compile(r"fail|fault|mode|cause|отказ|причин")
-_OTHER_HINTS = {
-    "entry": re.compile(r"\bentry\b|\btrunc|^start( time)?$|наблюден"),
-    "count": re.compile(r"\bcount\b|^(number|num|units|weights?|число)$|^(number|no) of|\bкол"),
-}
 _OTHER_UNITS = {
     word: names.split()[0]
     for names in ("km км", "miles mi mile миль", "cycles циклы циклов", "seconds sec s сек")
@@ -142,34 +140,27 @@ def _check_unread_columns(rows: Rows, table: Table, has_status: bool) -> None:
         title = as_text(titles[position]) if position < len(titles) else ""
         name = " ".join(words(title))
         if position == time.position:
-            meant = "status" if not has_status and _STATUS_HINT.search(name) else None
+            is_status = not has_status and bool(_STATUS_HINT.search(name))
         else:
             body = (rows[number - 1] for number in table.row_numbers)
             cells = [row[position] if position < len(row) else None for row in body]
-            meant = _seems(name, cells, table, has_status)
-        if meant == "status":
+            is_status = _seems_status(name, cells, has_status)
+        if is_status:
             problem = (
                 'may mark suspensions; give a column headed "failed" or "censored", '
                 "or leave this one out"
             )
             raise UnreadableError(table.argument, problem, column=title or position + 1)
-        if meant:
-            problem = f'may be the {meant}; head it "{meant}" if it is, or leave it out'
-            raise UnreadableError(table.argument, problem, column=title)
 
 
-def _seems(name: str, cells: Sequence[Cell], table: Table, has_status: bool) -> str | None:
+def _seems_status(name: str, cells: Sequence[Cell], has_status: bool) -> bool:
     if all(map(is_missing, cells)):
-        return None
+        return False
     if not has_status and (
         _STATUS_HINT.search(name)
         or (_CAUSE_HINT.search(name) and any(map(is_missing, cells)))
         or looks_like_status(cells)
     ):
-        return "status"
-    if _SUSPENSION_HINT.search(name) and any(map(looks_numeric, cells)):
-        return "status"  # such as a count of suspensions beside one of failures
-    for column, hint in _OTHER_HINTS.items():
-        if column not in table and hint.search(name) and any(map(looks_numeric, cells)):
-            return column
-    return None
+        return True
+    # Such as a count of suspensions beside one of failures.
+    return bool(_SUSPENSION_HINT.search(name)) and any(map(looks_numeric, cells))

@@ -33,7 +33,12 @@ LOAD = Column(
     "значение, мощность, мвт, квт, гвт",
     required=True,
 )
-SD = Column("sd", POWER, "load sd, std, stdev, std dev, standard deviation, sigma, ско")
+SD = Column(
+    "sd",
+    POWER,
+    "load sd, std, stdev, std dev, standard deviation, sigma, ско",
+    hint=r"\b(sd|std|stdev|sigma|standard deviation|ско)\b",
+)
 TIME_COLUMNS = (
     Column(
         "time",
@@ -95,13 +100,9 @@ def check_chronology(table: Table) -> float | None:
     if times:
         with table.locating(times[-1]):
             return timestamps.step_hours([table.cells(name) for name in times], table.argument)
-    numbers, gaps = table.row_numbers, list(table.hollow_rows)
-    first = table.first_row_number
-    if numbers[-1] - first + 1 > len(numbers) + table.total_count:
-        gaps.append(next(row for row, kept in enumerate(numbers, first) if row != kept))
-    if gaps:
+    if gap := table.first_gap():
         problem = "is a gap in the load; fill it or delete the row"
-        raise UnreadableError(table.argument, problem, min(gaps))
+        raise UnreadableError(table.argument, problem, gap)
     return None
 
 
@@ -143,8 +144,7 @@ def _without_header(rows: Rows, argument: str) -> Header:
         filled = [at for at, column in enumerate(columns) if not all(map(is_blank, column))]
     headings = {"load": Heading(LOAD, "load", position=filled[-1])}
     first = rows[first_row][filled[0]] if filled[0] < len(rows[first_row]) else None
-    is_serial = isinstance(first, float | int) and 20_000 < first < 80_000
-    if len(filled) == 2 and (timestamps.is_date(first) or is_serial):
+    if len(filled) == 2 and timestamps.is_stamp(first):
         headings["time"] = Heading(_LOAD["time"], "time", position=filled[0])
     elif len(filled) > 1:
         raise UnreadableError(argument, f"has {len(filled)} columns and no known header; {_FORMS}")

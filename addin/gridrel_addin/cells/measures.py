@@ -41,7 +41,17 @@ _TIMES = _sizes(
 _PER = ("per", "1per", "fper", "rper", "occper", "failuresper", "repairsper")
 
 POWER = Measure(
-    "MW, kW or GW", _sizes(("mw мвт", 1), ("kw квт", Fraction(1, 1000)), ("gw гвт", 1000))
+    "MW, kW or GW",
+    _sizes(
+        ("mw mwe megawatt megawatts мвт тысквт", 1),
+        ("kw kwe kilowatt kilowatts квт", Fraction(1, 1000)),
+        ("gw gwe gigawatt gigawatts гвт тысмвт млнквт", 1000),
+    ),
+)
+# A unit within a header of the user's own. Those not in POWER are found so as to be refused.
+UNIT_IN_TEXT = (
+    r"(?:(?:thousands?|millions?|тыс|млн)\W*(?:of )?)?"
+    r"(?:[kmg]w[he]?|twh?|(?:kilo|mega|giga)watts?|[кмг]вт(?:\W?ч)?|p\.u\.)(?![^\W_])|%"
 )
 ENERGY = Measure(
     "MWh, kWh or GWh",

@@ -12,7 +12,7 @@ import numpy as np
 from gridrel import GridrelError, UnreadableError
 from gridrel._numbers import Floats
 from gridrel_addin.cells.measures import FRACTION, KNOWN_UNITS, PLAIN, Measure, unit_key
-from gridrel_addin.cells.values import Cell, is_missing, refuse_error, shown
+from gridrel_addin.cells.values import Cell, as_text, is_missing, refuse_error, shown
 
 _SAME_SIGNS = str.maketrans("−–\u00a0\u202f\u2009'’", "--     ", "\u200b\u200e\u200f\ufeff")
 _NUMBER = re.compile(
@@ -50,6 +50,15 @@ def looks_numeric(cell: object) -> bool:
         written = _written(cell)
         return bool(written and _marks(written) and written.unit in {"", *KNOWN_UNITS})
     return isinstance(cell, Number)
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether the figures go 0, 1, 2 or 1, 2, 3, but for a few gaps or restarts."""
+    texts = [as_text(cell) for cell in cells if looks_numeric(cell)]
+    if len(texts) < 2 or not all(text.isdecimal() and len(text) < 9 for text in texts):
+        return False
+    steps = np.diff([int(text) for text in texts])
+    return bool((steps == 1).mean() > 0.6) and (len(texts) > 3 or texts[0] in ("0", "1"))
 
 
 def decimal_mark(columns: Iterable[Sequence[Cell]]) -> str | None:
@@ -94,7 +103,8 @@ def _from_text(
     if written.unit:
         sizes = FRACTION.sizes if measure is PLAIN else measure.sizes
         if written.unit not in sizes:
-            raise UnreadableError(argument, f"{shown(text)} is not a number here; enter it bare")
+            mend = "enter it bare" if measure.any_unit else f"use {measure.advice}"
+            raise UnreadableError(argument, f"{shown(text)} is not a number here; {mend}")
         size = sizes[written.unit]
     either = _EITHER_WAY.fullmatch(written.digits)
     if either and either[1] == "," and mark is None:

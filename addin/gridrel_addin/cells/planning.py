@@ -45,6 +45,7 @@ _CANDIDATES = Layout(
             "maximum count, max units, maximum units, max number, max builds, "
             "максимальное количество, макс количество, не более",
             loose="max, limit",
+            hint=r"^max.* (units|count|number|builds?)\b",
         ),
     ]
 )
@@ -99,5 +100,4 @@ def _is_units(rows: Rows, argument: str) -> bool:
     filled = [cell for cell in rows[0] if not is_blank(cell)]
     if title_rows(rows) or len(filled) not in (2, 3):
         return False
-    is_serial = isinstance(filled[0], float | int) and 20_000 < filled[0] < 80_000
-    return not (is_serial or timestamps.is_date(filled[0]))
+    return not timestamps.is_stamp(filled[0])

@@ -9,14 +9,15 @@ import numpy as np
 from gridrel import UnreadableError
 from gridrel._checks import choice, plain_word
 from gridrel._numbers import Floats
+from gridrel_addin.cells.columns import PlainColumn
 from gridrel_addin.cells.headers import title_rows
 from gridrel_addin.cells.numbers import looks_numeric, read_number
-from gridrel_addin.cells.scalars import read_block
 from gridrel_addin.cells.table import used_rows
 from gridrel_addin.cells.values import Cell, as_columns, as_text, is_blank, refuse_error
 
 _WEEKEND = re.compile(r"(?i)week-?\s?ends?|wknd|выходн\w*(\s+д(ень|ни))?")
 _WEEKDAY = re.compile(r"(?i)week-?\s?days?|work(ing)?\s?days?|wkdy|(будн|рабоч)\w*(\s+д(ень|ни))?")
+_FACTORS = PlainColumn(is_ordered=True)
 
 
 class HourlyFactors(NamedTuple):
@@ -27,7 +28,7 @@ class HourlyFactors(NamedTuple):
 def read_hourly(value: object, argument: str) -> HourlyFactors:
     """24 rows of factors. Headers, if any, name the seasons and may put the weekend first."""
     rows = used_rows(value, argument)
-    factors = read_block(rows, argument)
+    factors = _FACTORS.block(rows, argument)
     count = factors.shape[1]
     if len(factors) == 24 and count > 1 and (np.diff(factors[:, 0]) == 1).all():
         raise UnreadableError(argument, "numbers the hours; leave that column out", column=1)

@@ -14,6 +14,7 @@ from gridrel.equipment._components import checked_components
 from gridrel.equipment._markov import state_key
 from gridrel_addin.cells.headers import Column, Layout
 from gridrel_addin.cells.measures import PER_YEAR, TEXT
+from gridrel_addin.cells.numbers import looks_numeric
 from gridrel_addin.cells.series import PROBABILITY
 from gridrel_addin.cells.table import read_table, used_rows
 from gridrel_addin.cells.units import FAILURE_RATE, MTTR, NAME, UNIT_COUNT, read_counts
@@ -24,7 +25,7 @@ _COMPONENTS = Layout(
         replace(FAILURE_RATE, loose="rate, frequency, failure frequency, ω", required=True),
         replace(MTTR, loose="r, repair, duration, outage duration, тв", required=True),
         NAME,
-        replace(UNIT_COUNT, loose="n, шт"),
+        replace(UNIT_COUNT, loose="n, шт", hint=f"{UNIT_COUNT.hint}|^(number|units|число)$"),
     ],
     order=("failure_rate", "mttr", "name"),
 )
@@ -51,6 +52,9 @@ _START = Layout(
 def read_components(value: object, argument: str) -> list[Floats]:
     """The failure rate, repair time and count of each row."""
     table = read_table(value, argument, _COMPONENTS)
+    if not table.has_header and "name" in table and all(map(looks_numeric, table.cells("name"))):
+        problem = "may be names or counts; add a header with failure_rate, mttr and name or count"
+        raise UnreadableError(argument, problem, column=table.headings["name"].position + 1)
     rate, mttr = table.numbers("failure_rate"), table.numbers("mttr", blank=math.nan)
     count = read_counts(table) if "count" in table else 1
     with table.locating():

@@ -8,7 +8,6 @@ import numpy as np
 from gridrel import GridrelError, UnreadableError
 from gridrel._checks import require
 from gridrel._numbers import Floats
-from gridrel_addin.cells.headers import title_rows
 from gridrel_addin.cells.numbers import read_numbers
 from gridrel_addin.cells.table import used_rows
 from gridrel_addin.cells.values import (
@@ -42,27 +41,6 @@ def read_grid(rows: Rows, argument: str, blank: float | None = None) -> Floats:
     else:
         numbers[missing] = blank
     return numbers
-
-
-def read_block(value: object, argument: str, blank: float | None = None) -> Floats:
-    """The numbers of a range as a 2-D array, without any header above them."""
-    rows = used_rows(value, argument)
-    first_row = title_rows(rows)
-    if first_row == len(rows):
-        raise UnreadableError(argument, "has no numbers; point it at the data")
-    try:
-        return read_grid(rows[first_row:] if first_row else rows, argument, blank)
-    except GridrelError as error:
-        error.row = error.row and error.row + first_row
-        raise
-
-
-def read_run(value: object, argument: str) -> Floats:
-    """One number, or a column or row of them with no gaps, as a 1-D array."""
-    block = read_block(value, argument)
-    if 1 not in block.shape:
-        raise UnreadableError(argument, f"has {block.shape[1]} columns; give one column or row")
-    return block.ravel()
 
 
 def option_pairs(value: object, argument: str) -> Iterator[tuple[str, Cell]]:

@@ -36,8 +36,18 @@ _TERMS = Layout(
     [
         Column("mean", _AMOUNT, "average, mu, среднее, мат ожидание", required=True),
         Column("sd", _AMOUNT, "std, stdev, std dev, standard deviation, sigma, ско", required=True),
-        Column("lower", _AMOUNT, "lower bound, lower limit, min, нижняя граница, мин"),
-        Column("upper", _AMOUNT, "upper bound, upper limit, max, верхняя граница, макс"),
+        Column(
+            "lower",
+            _AMOUNT,
+            "lower bound, lower limit, min, minimum, нижняя граница, мин",
+            hint=r"^(low|min\b|floor|нижн|миним)",
+        ),
+        Column(
+            "upper",
+            _AMOUNT,
+            "upper bound, upper limit, max, maximum, верхняя граница, макс",
+            hint=r"^(up|high|max\b|cap$|ceiling|верхн|максим)",
+        ),
     ],
     order=("mean", "sd", "lower", "upper"),
 )

@@ -32,6 +32,7 @@ _STORAGE = Layout(
             FRACTION,
             "round trip efficiency, roundtrip efficiency, cycle efficiency, rte, кпд, кпд цикла",
             loose="eff, eta, η",
+            hint=r"\beff(ic|\b)|кпд",
         ),
         Column(
             "initial",
@@ -39,6 +40,7 @@ _STORAGE = Layout(
             "initial charge, initial state of charge, initial soc, initial level, starting charge, "
             "начальный заряд, начальный уровень, начальный запас",
             loose="soc, state of charge, заряд",
+            hint=r"^(initial|start\w*) .*(soc|charge|energy)|^начальн",
         ),
     ]
 )

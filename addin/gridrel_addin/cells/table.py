@@ -11,7 +11,7 @@ from gridrel._checks import require
 from gridrel._numbers import Floats
 from gridrel_addin.cells.headers import Header, Heading, Layout, find_header, is_data, title_rows
 from gridrel_addin.cells.measures import FRACTION, TEXT
-from gridrel_addin.cells.numbers import decimal_mark, read_numbers
+from gridrel_addin.cells.numbers import decimal_mark, looks_numeric, read_numbers
 from gridrel_addin.cells.totals import total_rows
 from gridrel_addin.cells.values import (
     Cell,
@@ -45,6 +45,7 @@ class Table:
         width = max(heading.position for heading in self.headings.values()) + 1
         columns += [[None] * len(body)] * (width - len(columns))
         self._cells = {name: columns[each.position] for name, each in self.headings.items()}
+        _check_suspects(header, columns, argument)
         with self.locating():
             self.total_count = len(totals := total_rows(columns, self.headings, argument))
         blank = self._blank_rows()
@@ -93,6 +94,14 @@ class Table:
                 refuse_error(text, self.argument, row)
         return [text or blank or "" for text in texts]
 
+    def first_gap(self, from_header: bool = True) -> int | None:
+        """The number of the first blank row that could be a missing step."""
+        numbers, gaps = self.row_numbers, list(self.hollow_rows)
+        first = self.first_row_number if from_header else numbers[0]
+        if numbers[-1] - first + 1 > len(numbers) + self.total_count:
+            gaps.append(next(row for row, kept in enumerate(numbers, first) if row != kept))
+        return min(gaps, default=None)
+
     @contextmanager
     def locating(self, column: str | None = None) -> Iterator[None]:
         """Turn an error's data row and column name into the range's own row and header.
@@ -107,7 +116,7 @@ class Table:
                 error.row = self.row_numbers[error.row - 1]
             name = column or error.column
             if isinstance(name, str) and name in self:
-                error.column = self.headings[name].text
+                error.column = self.headings[name].text or None
             raise
 
     def _heading(self, name: str) -> Heading:
@@ -196,6 +205,16 @@ def _by_position(rows: Rows, argument: str, layout: Layout) -> Header:
         if position in filled
     }
     return Header(first_row, headings, is_given=False)
+
+
+def _check_suspects(header: Header, columns: Sequence[Sequence[Cell]], argument: str) -> None:
+    """Left unread, a column such as "Units installed" would change the result in silence."""
+    for each in header.suspects:
+        cells = columns[each.position] if each.position < len(columns) else ()
+        if any(map(looks_numeric, cells)):
+            name = each.column.name
+            problem = f'may be the {name}; head it "{name}" if it is, or leave it out'
+            raise UnreadableError(argument, problem, column=each.text)
 
 
 def _above_footnotes(rows: Rows, header: Header) -> int:

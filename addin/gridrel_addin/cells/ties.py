@@ -45,6 +45,7 @@ _TIES = Layout(
             "backward, backward capacity, capacity backward, backward limit, back, capacity back, "
             "return capacity, обратная пропускная способность, пропускная способность обратно, "
             "обратный предел, обратный мдп, мдп обратно, обратная мощность, обратно",
+            hint="revers|backward|обратн",
         ),
         Column(
             "count",
@@ -52,8 +53,9 @@ _TIES = Layout(
             "circuits, number of circuits, no of circuits, quantity, qty, "
             "количество, кол-во, цепи, число цепей, количество цепей",
             loose=f"lines, {UNIT_COUNT.loose}",
+            hint=UNIT_COUNT.hint,
         ),
-        OUTAGE_RATE,
+        replace(OUTAGE_RATE, hint=r"forced|out(age)? (rate|prob)|avail|ford?$|аварийн|готовн"),
         FAILURE_RATE,
         replace(MTTR, loose="outage duration, duration"),
     ],

@@ -34,6 +34,11 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, date | time)
 
 
+def is_stamp(cell: Cell) -> bool:
+    """A date, or a number that a spreadsheet would show as one."""
+    return is_date(cell) or (isinstance(cell, float | int) and _FIRST_SERIAL < cell < 80_000)
+
+
 def step_hours(columns: Sequence[Sequence[Cell]], argument: str) -> float | None:
     """Check one time column, or a date and a time of day, for gaps and repeats.
 

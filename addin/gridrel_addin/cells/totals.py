@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,11 @@ _WORDS = r"(?:grand )?(?:sub-? ?)?totals?|sum|итого?|всего|сумма|
 # Each is checked against the rows above it, which takes time.
 _MAX_LABELS = 200
 _MENTION = re.compile(rf"\b(?:{_WORDS})\b")
+_SUMMARIES: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(("average", "avg", "mean", "среднее"), np.mean),
+    **dict.fromkeys(("max", "maximum", "peak", "макс", "максимум"), np.max),
+    **dict.fromkeys(("min", "minimum", "мин", "минимум"), np.min),
+}
 _LABEL = re.compile(rf"\W*(?:{_WORDS})\W*(?:[kmg]w|[кмг]вт)?\W*")
 
 
@@ -44,7 +50,38 @@ def total_rows(
             raise UnreadableError(argument, problem, index + 1)
         if verdict:
             totals.add(index)
+    _refuse_summaries(columns, headings, totals, argument)
     return totals
+
+
+def _refuse_summaries(
+    columns: Sequence[Sequence[Cell]], headings: dict[str, Heading], totals: set[int], argument: str
+) -> None:
+    """Refuse a closing row such as "Average" whose figure is that of the rows above."""
+    main, end = _main(headings), len(columns[0])
+    read = {each.position for name, each in headings.items() if name != "name"}
+    labels = {}
+    for index in range(end - 1, max(end - 10, 2), -1):
+        row = [column[index] for at, column in enumerate(columns) if at not in read]
+        label = next((str(cell) for cell in row if not is_missing(cell)), "").strip(" .:")
+        if label.casefold() in _SUMMARIES:
+            labels[index] = label
+        elif label and index not in totals:
+            break
+    if main is None or not labels:
+        return
+    cells = columns[main.position]
+    above = np.array([_figure(cells[row]) for row in range(min(labels)) if row not in totals])
+    above = above[~np.isnan(above)]
+    for index, label in sorted(labels.items()) if len(above) else ():
+        if math.isclose(_figure(cells[index]), _SUMMARIES[label.casefold()](above), rel_tol=0.005):
+            problem = f"{shown(label)} may sum up the rows above; leave the row out, or rename it"
+            raise UnreadableError(argument, problem, index + 1)
+
+
+def _main(headings: dict[str, Heading]) -> Heading | None:
+    figures = (each for each in headings.values() if each.column.measure is not TEXT)
+    return next((each for each in figures if each.column.required), None)
 
 
 def _is_total(
@@ -81,14 +118,7 @@ def _adds_up(
     columns: Sequence[Sequence[Cell]], headings: dict[str, Heading], index: int, totals: set[int]
 ) -> bool:
     """Whether the row's main figure is the sum of all rows above, or of those since a total."""
-    main = next(
-        (
-            each
-            for each in headings.values()
-            if each.column.required and each.column.measure is not TEXT
-        ),
-        None,
-    )
+    main = _main(headings)
     if main is None:
         return False
 

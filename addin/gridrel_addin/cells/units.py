@@ -26,12 +26,20 @@ NAME = Column(
 AREA = Column(
     "area", TEXT, "area name, район, энергорайон", loose="zone, region, зона, регион, узел"
 )
+_COUNT_HINT = (
+    r"^(num|units? (qty|quantity|installed|available)|installed units|count .*|.* count)$"
+    r"|^((number|num|nr|no|n|qty|quantity) (of )?|of )"
+    r"(\w+ )?(units|gen\w*s|machines|sets|turbines|circuits|lines|components|elements|items)\b"
+    r"|^(кол во|количество|число) (агрег|генер|блок|машин|турбин|цеп|лини|элем|единиц)"
+)
 UNIT_COUNT = Column(
     "count",
     COUNT,
-    "unit count, number of units, no of units, num units, n units, quantity, qty, "
+    "unit count, number of units, no of units, no units, nr of units, num units, n units, "
+    "number of generators, quantity, qty, кол-во агрегатов, кол-во блоков, число генераторов, "
     "количество, кол-во, число агрегатов, количество агрегатов, число блоков, количество блоков",
     loose="number, units, n, число, шт",
+    hint=_COUNT_HINT,
 )
 OUTAGE_RATE = Column(
     "outage_rate",
@@ -75,7 +83,12 @@ UNIT_COLUMNS = (
         PER_YEAR,
         "repairs a year, repairs per year, mu, μ, интенсивность восстановления",
     ),
-    Column("derate", POWER, "derating, derated by, снижение мощности, ограничение мощности"),
+    Column(
+        "derate",
+        POWER,
+        "derating, derated by, снижение мощности, ограничение мощности",
+        hint="^derat",
+    ),
     Column(
         "derate_probability",
         FRACTION,

@@ -2,6 +2,8 @@
 
 from gridrel import equipment
 from gridrel._numbers import Floats
+from gridrel_addin.cells.columns import PlainColumn
+from gridrel_addin.cells.measures import FRACTION
 from gridrel_addin.cells.repairable import (
     read_components,
     read_names,
@@ -9,7 +11,6 @@ from gridrel_addin.cells.repairable import (
     read_transitions,
     split_names,
 )
-from gridrel_addin.cells.scalars import read_block
 from gridrel_addin.functions.arguments import number, table
 from gridrel_addin.functions.catalogue import Example, declare
 
@@ -66,7 +67,7 @@ def sudden_downtime(frequency: Floats, mttr: Floats) -> Floats:
 @declare(
     "REL_COMBINED_DOWNTIME",
     "Downtime coefficient of independent causes together: 1 less the product of each 1 - K.",
-    [table("coefficients", "A range of downtime coefficients.", read_block)],
+    [table("coefficients", "A range of downtime coefficients.", PlainColumn(FRACTION).block)],
     Example([[[0.1], [0.2]]], 0.28),
 )
 def combined_downtime(coefficients: Floats) -> float:

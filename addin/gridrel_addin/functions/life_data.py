@@ -5,8 +5,9 @@ from typing import Any
 from gridrel import equipment
 from gridrel._numbers import Floats
 from gridrel.equipment._life import BOUNDS, DISTRIBUTIONS, METHODS
+from gridrel_addin.cells.columns import PlainColumn
 from gridrel_addin.cells.life import read_life_data
-from gridrel_addin.cells.scalars import read_run
+from gridrel_addin.cells.measures import FRACTION
 from gridrel_addin.functions.arguments import number, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
 
@@ -62,7 +63,13 @@ def compare(data: dict[str, Any], method: str) -> equipment.LifeComparison:
 @declare(
     "REL_LIFE_CURVE",
     "The fitted reliability with its bounds, density, hazard and cumulative_hazard at each time.",
-    [_DATA, table("times", "One time, or a column of them.", read_run), *_FITTING],
+    [
+        _DATA,
+        table(
+            "times", "One time, or a column of them.", PlainColumn(aliases="time, age, время").run
+        ),
+        *_FITTING,
+    ],
     Example([_RECORDS, 33.28816], 0.3678794, at=(2, 2)),
     returns="table",
 )
@@ -73,7 +80,11 @@ def curve(data: dict[str, Any], times: Floats, *fitting: Any) -> equipment.LifeC
 @declare(
     "REL_LIFE_AT_RELIABILITY",
     "The life that a given fraction of units survives (gamma-percent life), with its bounds.",
-    [_DATA, table("reliability", "A fraction such as 0.9, or a column.", read_run), *_FITTING],
+    [
+        _DATA,
+        table("reliability", "A fraction such as 0.9, or a column.", PlainColumn(FRACTION).run),
+        *_FITTING,
+    ],
     Example([_RECORDS, 0.36787944], 33.28816, at=(2, 2)),
     returns="table",
 )
@@ -101,7 +112,10 @@ def ranks(
     [
         _DATA,
         table(
-            "bins", "How many equal bins, or a column of edges; round by default.", read_run, None
+            "bins",
+            "How many equal bins, or a column of edges; round by default.",
+            PlainColumn().run,
+            None,
         ),
     ],
     Example([_RECORDS, 2], 2, at=(2, 3)),

@@ -5,8 +5,8 @@ from typing import Any
 
 from gridrel import Fleet, Load, Series, adequacy
 from gridrel._numbers import Floats
+from gridrel_addin.cells.columns import PlainColumn
 from gridrel_addin.cells.profile import HourlyFactors, read_hourly, season_numbers
-from gridrel_addin.cells.scalars import read_run
 from gridrel_addin.functions.arguments import number, options, table
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import LOAD, TEN_UNITS, UNITS
@@ -124,8 +124,14 @@ def compare_methods(
     "table in percent or in fractions.",
     [
         number("peak", "Peak load in MW."),
-        table("weekly", "Each week's peak as a share of the year's.", read_run),
-        table("daily", "Each day's peak as a share of the week's, Monday to Sunday.", read_run),
+        table(
+            "weekly", "Each week's peak as a share of the year's.", PlainColumn(is_ordered=True).run
+        ),
+        table(
+            "daily",
+            "Each day's peak as a share of the week's, Monday to Sunday.",
+            PlainColumn(is_ordered=True).run,
+        ),
         table(
             "hourly",
             "24 rows by 1 column, by 2 (weekday, weekend), or by 2 for each season.",

@@ -5,8 +5,9 @@ from typing import Any
 from gridrel import Fleet, Load, Series, adequacy
 from gridrel._numbers import Floats
 from gridrel.adequacy._study import INDICES
+from gridrel_addin.cells.columns import PlainColumn
+from gridrel_addin.cells.measures import POWER
 from gridrel_addin.cells.planning import read_addition, read_candidates, units_table
-from gridrel_addin.cells.scalars import read_run
 from gridrel_addin.functions.arguments import number, table, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.common import LOAD, TEN_UNITS, UNITS
@@ -14,7 +15,11 @@ from gridrel_addin.functions.study import STUDY, for_each_spread, load_and_metho
 
 _COST = number("cost_per_mw_year", "Yearly cost of one more firm MW.")
 _VOLL = number("voll", "Value of lost load, for each MWh.")
-_RESERVES = table("reserves", "A column of firm MW to add; a negative one is taken away.", read_run)
+_RESERVES = table(
+    "reserves",
+    "A column of firm MW to add; a negative one is taken away.",
+    PlainColumn(POWER, "reserve, added, резерв").run,
+)
 _OFFER = [["name", "capacity", "outage_rate", "cost_per_mw_year"], ["Large", 100, 0.05, 42000]]
 
 

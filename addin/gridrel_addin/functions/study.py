@@ -10,13 +10,18 @@ from gridrel._limits import MAX_SPREADS, check_size
 from gridrel._numbers import Floats
 from gridrel.adequacy import Method
 from gridrel.adequacy._method import LOAD_MODELS, METHODS
-from gridrel_addin.cells.scalars import read_block
+from gridrel_addin.cells.columns import PlainColumn
+from gridrel_addin.cells.load import SD
+from gridrel_addin.cells.measures import POWER
 from gridrel_addin.functions import common
 from gridrel_addin.functions.arguments import number, options, table, word
 from gridrel_addin.functions.broadcast import place_error
 
 LOAD_SD = table(
-    "load_sd", "Standard deviation of the load in MW: a number or a column.", read_block, None
+    "load_sd",
+    "Standard deviation of the load in MW: a number or a column.",
+    PlainColumn(POWER, f"sd, {SD.aliases}", is_ordered=True).block,
+    None,
 )
 LOAD_OPTIONS = (common.STEP_HOURS, common.HOURS, common.LOAD_SD_RELATIVE, common.LOAD_STEPS)
 EXACT_GROUPS = number(

@@ -6,7 +6,7 @@ from typing import Any
 from gridrel import UnreadableError, equipment
 from gridrel._numbers import Floats
 from gridrel.equipment._tails import DISTRIBUTIONS, METHODS
-from gridrel_addin.cells.scalars import read_run
+from gridrel_addin.cells.columns import PlainColumn
 from gridrel_addin.cells.values import as_text, shown
 from gridrel_addin.functions.arguments import Argument, number, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
@@ -22,7 +22,11 @@ def _read_pairs(cell: object, argument: str) -> list[tuple[int, int]]:
 
 
 _ARGUMENTS = [
-    table("largest", "A column of the sample's largest values, or all of it.", read_run),
+    table(
+        "largest",
+        "A column of the sample's largest values, or all of it.",
+        PlainColumn(aliases="value, values").run,
+    ),
     number("sample_size", "How many values the whole sample has."),
     number("limit", "The value that must not be exceeded."),
     word("distribution", "Form of the tail; gpd needs mle", DISTRIBUTIONS, "lognormal"),
