@@ -34,6 +34,7 @@ def book(formula):
         workbook.define_name(f"{QUOTED}!peak", f"={QUOTED}!$E$3")
         workbook.define_name(f"{QUOTED}!twice", f"=2*{QUOTED}!peak")
         workbook.define_name("sizes", "=Fleet[Capacity]")
+        workbook.define_name("beside", "=Calc!$C1")
     return buffer.getvalue()
 
 
@@ -85,3 +86,8 @@ def test_damaged_addresses(old, new):
             archive.writestr(name, whole.read(name).replace(old, new))
     with pytest.raises(GridrelError, match="is damaged"):
         recalculate(buffer.getvalue(), PATH, {"Calc!D1": "\ufffe"})
+
+
+def test_a_relative_name_is_refused_where_it_is_used():
+    with pytest.raises(GridrelError, match='"beside" moves with the cell'):
+        recalculate(book("=IFERROR(beside,0)"), PATH)

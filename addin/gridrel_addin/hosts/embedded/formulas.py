@@ -91,12 +91,20 @@ def is_reference(definition: str) -> bool:
     return bool(_REFERENCE.fullmatch(definition))
 
 
+def is_relative(definition: str) -> bool:
+    """Whether a defined name means other cells in each cell that uses it."""
+    words = [token["name"] for token in _TOKEN.finditer(definition) if token["name"]]
+    return any(_RELATIVE.fullmatch(word) and f"{word}!" not in definition for word in words)
+
+
 def can_inline(definition: str) -> bool:
     """Whether a defined name is a formula, which the engine lacks, that means the same anywhere."""
-    words = [token["name"] for token in _TOKEN.finditer(definition) if token["name"]]
-    is_relative = any(_RELATIVE.fullmatch(word) and f"{word}!" not in definition for word in words)
     is_formula = bool(definition) and not is_reference(definition)
-    return is_formula and not is_relative and "LAMBDA(" not in definition
+    return is_formula and not is_relative(definition) and "LAMBDA(" not in definition
+
+
+def uses_name(formula: str, name: str) -> bool:
+    return inline_names(formula, {name: ""}) != formula
 
 
 def inline_names(formula: str, definitions: Mapping[str, str]) -> str:

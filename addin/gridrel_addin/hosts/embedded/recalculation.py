@@ -225,12 +225,17 @@ def _expand(package: Package, sheet: Sheet, references: References) -> None:
         if name.get("localSheetId") == scope and not name.get("name").startswith("_xlnm.")
     }
     definitions = {name: text for name, text in visible.items() if formulas.can_inline(text)}
+    relative = [name for name, text in visible.items() if formulas.is_relative(text)]
     groups = set()
     for row, column, element in sheet.formulas():
         if element.text:
             element.text = references.written_out(
                 element.text, (sheet.name, row, column), definitions
             )
+        for name in relative:
+            if formulas.uses_name(element.text or "", name):
+                problem = f'the name "{name}" moves with the cell; put $ signs in its reference'
+                raise UnreadableError(str(package.path), problem)
         if element.get("si") and formulas.needs_rewriting(element.text or ""):
             groups.add(element.get("si"))
     if groups:
