@@ -18,7 +18,7 @@ from gridrel_addin.cells.headers import (
     title_rows,
 )
 from gridrel_addin.cells.measures import PLAIN, Measure
-from gridrel_addin.cells.numbers import counts_up, looks_numeric
+from gridrel_addin.cells.numbers import counts_up, looks_numeric, read_number
 from gridrel_addin.cells.table import Table, used_rows
 from gridrel_addin.cells.values import Cell, Rows, as_columns, as_text, error_in, is_blank
 
@@ -49,8 +49,8 @@ class PlainColumn:
             return rows.numbers[:, None].copy()
         if len(rows) == 1 and len(rows[0]) > 1:
             return self._row(rows[0], argument)
-        if len(rows) == 1 and type(cell := rows[0][0]) is float and np.isfinite(cell):
-            return np.array([[cell]])
+        if len(rows) == 1 and type(cell := rows[0][0]) in (float, int):
+            return np.array([[read_number(cell, argument)]])
         header = _header(rows, argument, _layout(self, argument))
         table = Table(rows, argument, header)
         if self.is_ordered and (gap := table.first_gap(from_header=False)):

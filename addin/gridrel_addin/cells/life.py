@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from gridrel import UnreadableError
+from gridrel._numbers import Floats
 from gridrel.equipment._records import LifeData
-from gridrel_addin.cells.headers import Column, Heading, Layout, find_header
+from gridrel_addin.cells.columns import PlainColumn
+from gridrel_addin.cells.headers import Column, Heading, Layout, find_header, title_rows
 from gridrel_addin.cells.life_status import STATUS_COLUMNS, looks_like_status, read_failed
 from gridrel_addin.cells.measures import COUNT, HOURS, PLAIN, words
 from gridrel_addin.cells.numbers import looks_numeric
@@ -61,13 +63,41 @@ _OTHER_UNITS = {
     for word in names.split()
 }
 _MULTIPLIER = re.compile(r"thousand|million|тыс|млн|\d+")
+_TIMES = PlainColumn(aliases="time, age, время")
 
 
-def read_life_data(value: object, argument: str) -> dict[str, Any]:
-    """The columns time, failed, count and entry, checked."""
+class LifeColumns(dict[str, Any]):
+    """The columns time, failed, count and entry."""
+
+    time_heading: Heading
+
+
+class Times(NamedTuple):
+    values: Floats
+    header: str
+
+    def beside(self, data: LifeColumns) -> Floats:
+        """The times, unless their header names another unit than that of the data."""
+        ours = _known_units(words(self.header))
+        theirs = _known_units([*words(data.time_heading.text), data.time_heading.unit])
+        if ours and theirs and not ours & theirs:
+            other = shown(data.time_heading.text)
+            problem = f"its unit differs from that of {other}; enter both in one unit"
+            raise UnreadableError("times", problem, column=self.header)
+        return self.values
+
+
+def read_times(value: object, argument: str) -> Times:
+    rows = used_rows(value, argument)
+    above = [" ".join(map(as_text, row)).strip() for row in rows[: title_rows(rows)]]
+    return Times(_TIMES.run(rows, argument), next(filter(None, reversed(above)), ""))
+
+
+def read_life_data(value: object, argument: str) -> LifeColumns:
     rows = _as_column(used_rows(value, argument))
     table = read_table(rows, argument, _LAYOUT)
-    columns: dict[str, Any] = {"time": table.numbers("time")}
+    columns = LifeColumns(time=table.numbers("time"))
+    columns.time_heading = table.headings["time"]
     if (failed := read_failed(table)) is not None:
         columns["failed"] = failed
     if "count" in table:
@@ -122,9 +152,12 @@ def _check_one_unit(table: Table) -> None:
 
 def _unit(heading: Heading) -> set[object]:
     """What a header says of its unit, such that "h" and "Hours" are equal."""
-    parts = [*words(heading.text), heading.unit]
-    known = {HOURS.sizes.get(part) or _OTHER_UNITS.get(part) for part in parts} - {None}
+    known = _known_units([*words(heading.text), heading.unit])
     return {*(known or {heading.unit} - {""}), *_MULTIPLIER.findall(heading.text.casefold())}
+
+
+def _known_units(parts: Sequence[str]) -> set[object]:
+    return {unit for part in parts if (unit := HOURS.sizes.get(part) or _OTHER_UNITS.get(part))}
 
 
 def _check_unread_columns(rows: Rows, table: Table, has_status: bool) -> None:

@@ -6,7 +6,7 @@ from gridrel import equipment
 from gridrel._numbers import Floats
 from gridrel.equipment._life import BOUNDS, DISTRIBUTIONS, METHODS
 from gridrel_addin.cells.columns import PlainColumn
-from gridrel_addin.cells.life import read_life_data
+from gridrel_addin.cells.life import LifeColumns, Times, read_life_data, read_times
 from gridrel_addin.cells.measures import FRACTION
 from gridrel_addin.functions.arguments import number, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
@@ -65,16 +65,14 @@ def compare(data: dict[str, Any], method: str) -> equipment.LifeComparison:
     "The fitted reliability with its bounds, density, hazard and cumulative_hazard at each time.",
     [
         _DATA,
-        table(
-            "times", "One time, or a column of them.", PlainColumn(aliases="time, age, время").run
-        ),
+        table("times", "One time, or a column of them.", read_times),
         *_FITTING,
     ],
     Example([_RECORDS, 33.28816], 0.3678794, at=(2, 2)),
     returns="table",
 )
-def curve(data: dict[str, Any], times: Floats, *fitting: Any) -> equipment.LifeCurve:
-    return fit(data, *fitting).curve(times)
+def curve(data: LifeColumns, times: Times, *fitting: Any) -> equipment.LifeCurve:
+    return fit(data, *fitting).curve(times.beside(data))
 
 
 @declare(

@@ -114,3 +114,9 @@ def test_other_counts_are_passed_over():
 
 def test_components_with_a_bare_third_column_of_numbers():
     assert "names or counts" in refusal("#VALUE!", "REL_IN_SERIES", [[0.5, 10, 3], [0.2, 5, 2]])
+
+
+def test_times_in_another_unit_than_the_data():
+    data = [["Life, h"], [1000], [3000], [8000]]
+    assert "its unit differs" in refusal("#VALUE!", "REL_LIFE_CURVE", data, [["Age, years"], [1]])
+    assert call("REL_LIFE_CURVE", data, [["Hours"], [900]]) == call("REL_LIFE_CURVE", data, 900)
