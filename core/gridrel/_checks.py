@@ -24,7 +24,7 @@ def require(
     error: type[GridrelError] = OutOfRangeError,
 ) -> None:
     """Raise at the first place where `holds` is false. `values` there fill `{}` in `problem`."""
-    if holds is np.True_ or holds is True or np.all(holds):
+    if holds is np.True_ or holds is True or np.count_nonzero(holds) == np.size(holds):
         return
     shape = np.shape(holds)
     place = np.unravel_index(np.argmin(holds), shape)

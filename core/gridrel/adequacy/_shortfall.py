@@ -40,7 +40,7 @@ class Shortfall:
         )
 
     def probability(self, load: Floats, sd: Floats | None = None) -> Floats:
-        result = self._probability[self._states_below(load)]
+        result = self._probability.take(self._states_below(load))
         for rows, each in self._uncertain(load, sd):
             result[rows] = np.minimum(each.short + each.sum(normal.added_probability), 1.0)
         return result
@@ -80,8 +80,10 @@ class Shortfall:
         if len(load) < 1000 or self._by_tick is None:
             return np.searchsorted(self.supply.value, load - self._noise)
         denominator, lowest, states = self._by_tick
-        tick = np.ceil((load - self._noise) * denominator) - lowest
-        return states.take(tick.clip(0, len(states) - 1).astype(np.int64))
+        tick = load - (self._noise + lowest / denominator)
+        tick *= denominator
+        tick.clip(0.0, len(states) - 1.0, out=tick)
+        return states.take(np.ceil(tick, out=tick).astype(np.int64))
 
     @cached_property
     def _by_tick(self) -> tuple[int, int, Integers] | None:
@@ -93,8 +95,11 @@ class Shortfall:
         return lattice.denominator, lowest, np.bincount(lattice.ticks - lowest + 1).cumsum()
 
     def _mean(self, load: Floats, below: Integers) -> Floats:
-        gap = np.maximum(load - self._highest[below], 0.0)
-        return self._first[below] + self._probability[below] * gap
+        # Below the lowest state the gap is negative, but its probability is 0.
+        mean = load - self._highest.take(below)
+        mean *= self._probability.take(below)
+        mean += self._first.take(below)
+        return mean
 
     def _variance(self, load: Floats, below: Integers) -> Floats:
         short, met = self._probability[below], self._complement[below]
@@ -139,7 +144,7 @@ class Shortfall:
 
     @cached_property
     def _first(self) -> Floats:
-        return _running(self._probability[:-1] * np.diff(self._highest))
+        return _running(self._probability[:-1] * (self._highest[1:] - self._highest[:-1]))
 
     @cached_property
     def _second(self) -> Floats:
@@ -173,5 +178,5 @@ class _Uncertain(NamedTuple):
 
 def _running(terms: Floats) -> Floats:
     sums = np.zeros(len(terms) + 1)
-    np.cumsum(terms, out=sums[1:])
+    terms.cumsum(out=sums[1:])
     return sums

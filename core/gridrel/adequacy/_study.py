@@ -160,7 +160,7 @@ class Study:
         load = self.load
         sizes = {
             "units": largest_capacity(self.supply),
-            "load": abs(load._level).max(),
+            "load": max(load._level.max(), -load._level.min()),
             "load_sd": 0.0 if load._sd is None else load._sd.max(),
         }
         for argument, size in sizes.items():

@@ -1,28 +1,38 @@
-"""A period's total, for which a large fleet seldom needs the far tail of its table."""
+"""A period's total. For a large fleet it needs only the outages that the peak load can feel."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
 
 from gridrel._cache import TABLES
 from gridrel._numbers import Floats
 from gridrel.adequacy._fleet import Fleet
-from gridrel.adequacy._load import LoadLike
+from gridrel.adequacy._load import Load, LoadLike, as_load
 from gridrel.adequacy._maintenance import has_maintenance
 from gridrel.adequacy._method import MethodLike, as_method
 from gridrel.adequacy._study import Study
 from gridrel.adequacy._supply import Units, as_supply, is_two_state, supply_key
+from gridrel.distributions._lattice import find_lattice
 from gridrel.distributions._series import Series
-from gridrel.distributions._two_state import add_units
+from gridrel.distributions._upper_tail import upper_tail
 
 # With fewer units than this, the whole table is as quick.
 _LARGE_FLEET = 200
-# The probability that the short table leaves out, and the share of a total that it may move.
-_LEFT_OUT = 1e-20
-_TOLERANCE = 1e-12
+# Of a total, by a bound that far overstates the error.
+_TOLERANCE = 1e-10
 
 
-class _ShortTable(NamedTuple):
-    available: Series | None
+class _Tail(NamedTuple):
+    """A supply whose smaller outages are one state, `top`.
+
+    `error` bounds that of the probability below `top`, and falls by e every `depth` MW further.
+    """
+
+    available: Series | None = None
+    error: float = 0.0
+    depth: float = 0.0
 
     @property
     def _nbytes(self) -> int:
@@ -36,27 +46,54 @@ def period_total(
     quantity: Callable[[Study], Floats],
     in_megawatts: bool,
 ) -> float:
-    """Σ quantity × hours, from the short table where what it leaves out is sure not to matter."""
-    supply, method = as_supply(units), as_method(method)
+    """Σ quantity × hours: from the tail where its error is sure not to matter, else in full."""
+    supply, load, method = as_supply(units), as_load(load), as_method(method)
     if isinstance(supply, Fleet) and method.name == "exact" and method.grid_step is None:
-        short = _short_table(supply)
-        if short is not None:
-            study = Study(short, load, method)
+        tail = _tail_for(supply, load)
+        if tail.available is not None:
+            study = Study(tail.available, load, method)
             total = float(quantity(study) @ study.hours)
-            # No mean deficit is more than the highest load and its spread.
-            most = 2 * study.scale if in_megawatts else 1.0
-            if _LEFT_OUT * most * study.period <= _TOLERANCE * total:
+            falls = np.exp((load._level - tail.available.value[-1]) / tail.depth)
+            error = tail.error * float(load._by_step(falls) @ study.hours)
+            if error * (tail.depth if in_megawatts else 1.0) <= _TOLERANCE * total:
                 return total
     study = Study(supply, load, method)
     return float(quantity(study) @ study.hours)
 
 
-def _short_table(fleet: Fleet) -> Series | None:
-    if fleet.count.sum() < _LARGE_FLEET or not is_two_state(fleet) or has_maintenance(fleet):
-        return None
+def _tail_for(fleet: Fleet, load: Load) -> _Tail:
+    if fleet.count.sum() < _LARGE_FLEET or load._sd is not None:
+        return _Tail()
+    if not is_two_state(fleet) or has_maintenance(fleet):
+        return _Tail()
+    out = fleet.count * fleet.outage_rate * fleet.capacity
+    mean, sd = float(out.sum()), math.sqrt(out @ (fleet.capacity * (1 - fleet.outage_rate)))
+    margin = fleet.installed - float(load._level.max())
+    if not -3 * sd < margin - mean < 30 * sd:
+        return _Tail()
+    # In whole standard deviations, so that similar loads share a table.
+    deviations = math.floor((margin - mean) / sd)
+    key = supply_key(fleet, f"tail {deviations}")
+    least = mean + deviations * sd
+    return TABLES.get(key, lambda: _build_tail(fleet, least, max(least, mean + sd)))
 
-    def build() -> _ShortTable:
-        term = add_units(fleet.capacity, fleet.outage_rate, fleet.count, _LEFT_OUT)
-        return _ShortTable(term and Series._from_term(term, (), 0.0))
 
-    return TABLES.get(supply_key(fleet, "short"), build).available
+def _build_tail(fleet: Fleet, least: float, aim: float) -> _Tail:
+    """Outages from `least` MW, most accurate about `aim` MW."""
+    lattice = find_lattice(fleet.capacity)
+    if lattice is None or least <= 0:
+        return _Tail()
+    failing = fleet.count * (fleet.outage_rate * lattice.ticks > 0)
+    sizes, rates = lattice.ticks.repeat(failing), fleet.outage_rate.repeat(failing)
+    if not len(sizes):
+        return _Tail()
+    stride = int(np.gcd.reduce(sizes))
+    step = stride / lattice.denominator
+    first = max(int(least / step), 1)
+    tail = upper_tail(sizes // stride, rates / (1 - rates), first, aim / step)
+    if tail is None:
+        return _Tail()
+    out = np.append(np.arange(first, first + len(tail.probability))[::-1], first - 1)
+    value = (int(lattice.ticks @ fleet.count) - out * stride) / lattice.denominator
+    probability = np.append(tail.probability[::-1], max(1 - tail.probability.sum(), 0.0))
+    return _Tail(Series._of(value, probability, {}), tail.error, step / tail.tilt)

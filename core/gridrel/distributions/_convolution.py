@@ -18,7 +18,7 @@ from gridrel.distributions._lattice import distinct, find_lattice, split_on_grid
 # States rarer than this are about to underflow, where arithmetic is slow and inexact.
 RAREST = 1e-300
 # No sum of many terms keeps a state above RAREST across more standard deviations than this.
-LIVE_DEVIATIONS = 100
+_LIVE_DEVIATIONS = 100
 # Multiplications in one sum: some seconds' worth.
 MAX_WORK = 3e10
 
@@ -43,7 +43,7 @@ def add_terms(terms: Sequence[Term], grid_step: float | None = None) -> tuple[Te
 def finest_step(terms: Sequence[Term]) -> float:
     """The finest grid on which the terms can be added within the limits of memory and time."""
     spans = [float(term.value[-1] - term.value[0]) for term in terms]
-    width = min(sum(spans), LIVE_DEVIATIONS * math.hypot(*spans) / 2)
+    width = min(sum(spans), _LIVE_DEVIATIONS * math.hypot(*spans) / 2)
     states = sorted(len(term.value) for term in terms)
     rows = len(terms[0].weights)
     # Each state but those of the longest term shifts the whole sum once; on a grid, a term

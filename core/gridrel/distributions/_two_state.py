@@ -6,17 +6,15 @@ import numpy as np
 
 from gridrel._limits import MAX_SERIES_STATES
 from gridrel._numbers import Floats, Integers
-from gridrel.distributions._convolution import LIVE_DEVIATIONS, MAX_WORK, RAREST, Term
+from gridrel.distributions._convolution import MAX_WORK, RAREST, Term
 from gridrel.distributions._lattice import find_lattice
 
 # Odds of at most 1e16 each cannot overflow in this many units.
 _BATCH = 16
 
 
-def add_units(
-    capacity: Floats, outage_rate: Floats, count: Integers, left_out: float = 0.0
-) -> Term | None:
-    """Available capacity of units with outage_rate < 1, less tails of `left_out` in all.
+def add_units(capacity: Floats, outage_rate: Floats, count: Integers) -> Term | None:
+    """Available capacity of units with outage_rate < 1.
 
     None where a table with a place for every tick would not pay, or not fit.
     """
@@ -26,21 +24,27 @@ def add_units(
     # Small units first keep the table short for longest.
     rows = lattice.ticks.argsort(kind="stable")
     rows = rows.repeat((count * (outage_rate * lattice.ticks > 0))[rows])
-    sizes, rates = lattice.ticks[rows].tolist(), outage_rate[rows].tolist()
-    stride = math.gcd(*sizes) or 1
-    width = min(sum(sizes), LIVE_DEVIATIONS * math.hypot(*sizes) / 2) / stride
+    ticks, rates = lattice.ticks[rows], outage_rate[rows]
+    stride = int(np.gcd.reduce(ticks)) or 1
+    sizes = ticks // stride
+    width = min(float(sizes.sum()), 2 * reach(sizes, rates, RAREST))
     is_sparse = math.log2(width / 50 + 1) > np.log2(count + 1).sum()
     if is_sparse or width > MAX_SERIES_STATES or 2 * width * len(sizes) > MAX_WORK:
         return None
-    # Each tick is dropped at most once.
-    rarest = max(left_out / (sum(sizes) / stride + 1), RAREST)
-    probability, least = _outages([size // stride for size in sizes], rates, rarest)
-    out = np.flatnonzero(probability >= rarest)[::-1]
+    probability, least = _outages(sizes.tolist(), rates.tolist())
+    out = (probability >= RAREST).nonzero()[0][::-1]
     installed = int(lattice.ticks @ count) - least * stride
     return Term((installed - out * stride) / lattice.denominator, probability[out][None])
 
 
-def _outages(sizes: list[int], rates: list[float], rarest: float) -> tuple[Floats, int]:
+def reach(sizes: Integers, rates: Floats, rarest: float) -> float:
+    """How far from its mean the outage goes with probability `rarest`, by Bernstein's bound."""
+    level, variance = -math.log(rarest), float((sizes * rates) @ (sizes * (1 - rates)))
+    jump = level * float(sizes.max(initial=0)) / 3
+    return jump + math.sqrt(jump**2 + 2 * level * variance)
+
+
+def _outages(sizes: list[int], rates: list[float]) -> tuple[Floats, int]:
     """The probability of each outage in ticks, and the least outage kept."""
     table, least = np.ones(1), 0
     for first in range(0, len(sizes), _BATCH):
@@ -55,7 +59,7 @@ def _outages(sizes: list[int], rates: list[float], rarest: float) -> tuple[Float
             shifted += np.multiply(grown[:length], rate / (1 - rate), scratch[:length])
             length += size
         grown *= math.prod(1 - rate for rate in rates[batch])
-        live = grown >= rarest
+        live = grown >= RAREST
         skipped = int(live.argmax())
         table, least = grown[skipped : length - int(live[::-1].argmax())], least + skipped
     return table, least
