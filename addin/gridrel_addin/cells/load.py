@@ -67,6 +67,7 @@ _FORMS = "give one column of steps, days by 24 hours, or headers such as time, l
 def read_load(value: object, argument: str) -> Load:
     rows = used_rows(value, argument)
     if rows.numbers is not None:
+        _refuse_year_as_header(rows.numbers, argument)
         return Load.steps(rows.numbers)
     if len(rows) == 1 and len(rows[0]) == 1 and type(rows[0][0]) is float:
         return Load.steps(rows[0][0])
@@ -94,6 +95,12 @@ def read_load(value: object, argument: str) -> Load:
     return Load.from_series(series_from(table, "load"))
 
 
+def _refuse_year_as_header(level: Floats, argument: str) -> None:
+    if len(level) - 1 in (8736, 8760, 8784) and level[0] in range(1950, 2101):
+        problem = f"{level[0]:g} may be a header above a year of steps; start below it"
+        raise UnreadableError(argument, f"{problem}, or put a header of words above it", 1)
+
+
 def check_chronology(table: Table) -> float | None:
     """Refuse a run of steps that has a gap. Gives the step in hours if timestamps show it."""
     times = [name for name in ("date", "time") if name in table]
@@ -116,6 +123,8 @@ def _read_steps(table: Table) -> Load:
             problem = 'may be the time, not each step\'s length; rename it to "time" or "duration"'
             if table.headings["hours"].text.casefold().startswith(("hours", "часы")):
                 raise UnreadableError("", problem, column="hours")
+        if not table.has_header:
+            _refuse_year_as_header(level, table.argument)
         load = Load.steps(level, sd, hours)
     return load.timed(step_hours=step)
 

@@ -123,6 +123,8 @@ def test_timestamps_give_a_step_shorter_than_a_day():
         (["Load", None, 900, 800], "#VALUE!", "load, row 2: is a gap"),
         (["Load", "about 900", 800], "#VALUE!", "load, row 2"),
         (["North", "about 900", 800], "#VALUE!", "load, row 2"),
+        ([2030, *[900] * 8760], "#VALUE!", "load, row 1: 2030 may be a header"),
+        (["2030", *["900"] * 8784], "#VALUE!", "load, row 1: 2030 may be a header"),
         (["NaN", 900, 800], "#VALUE!", "load, row 1"),
         (["inf", 900, 800], "#VALUE!", "load, row 1"),
         (["9OO", 900, 800], "#VALUE!", "load, row 1"),
