@@ -38,7 +38,7 @@ def many_cells():
 def start_up():
     def seconds(*arguments):
         command = [sys.executable, *arguments]
-        return timed(lambda _: subprocess.run(command, check=True, capture_output=True), range(8))[
+        return timed(lambda _: subprocess.run(command, check=True, capture_output=True), range(16))[
             0
         ]
 

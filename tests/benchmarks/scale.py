@@ -63,10 +63,10 @@ def life_rows(count):
 
 
 JOBS = [
-    ("Units, LOLE of a year", units, 10_000, "n^1.5"),
+    ("Units, LOLE of a year", units, 10_000, "n to n log n"),
     ("Units, the risk of each hour", units_table, 10_000, "n^1.5 to n²"),
     ("Load steps", steps, 1_048_576, "n"),
-    ("Units, with 105 load steps for each", units_and_steps, 10_000, "n^1.5"),
+    ("Units, with 105 load steps for each", units_and_steps, 10_000, "n to n log n"),
     ("Series states", series_states, 1_000_000, "n"),
     ("Areas in a chain, for a day", areas, 50, "n"),
     ("Markov states", markov_states, 1000, "n³"),

@@ -8,6 +8,7 @@ import numpy as np
 from gridrel import NoAnswerError
 from gridrel._limits import check_size
 from gridrel._results import Result
+from gridrel_addin.cells.memory import collection_paused
 from gridrel_addin.cells.values import MAX_RESULT_ROWS, CellError
 
 Output: TypeAlias = float | str | list[list[Any]]
@@ -22,14 +23,16 @@ def lay_out(result: Any, function: str) -> Output:
     if isinstance(result, Result):
         columns = result._columns()
         _check_rows(max(map(len, columns.values())) + 1, function)
-        return [list(columns), *map(list, zip(*map(_column, columns.values()), strict=True))]
+        with collection_paused():
+            return [list(columns), *map(list, zip(*map(_column, columns.values()), strict=True))]
     numbers = np.asarray(result, dtype=np.float64)
     if not np.isfinite(numbers).all():
         raise NoAnswerError(function, "the result is too large or small to hold; check the inputs")
     if numbers.size == 1:
         return float(numbers.item())
     _check_rows(len(numbers), function)
-    return numbers.reshape(len(numbers), -1).tolist()
+    with collection_paused():
+        return numbers.reshape(len(numbers), -1).tolist()
 
 
 def _check_rows(rows: int, function: str) -> None:

@@ -9,12 +9,12 @@ Throughout, `near` is the bound nearer to 0 and `far = near + width` is the othe
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from gridrel._numbers import Floats, where
+from gridrel._numbers import Floats
 
 _ROOT_TWO = math.sqrt(2)
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -96,11 +96,18 @@ def _excess(z: Floats) -> tuple[Floats, Floats, Floats]:
     """Mills' ratio at z >= 0, and the first two moments of X - z given X > z."""
     mills = special.erfcx(z / _ROOT_TWO) * (_ROOT_TWO_PI / 2)
     first = 1 / mills - z
-    distant: Any = z > _FRACTION_FROM
-    if distant is np.False_ or not distant.any():
-        return mills, first, 1 - z * first
-    ratio = 1 + 0 * z
+    second = 1 - z * first
+    if isinstance(z, np.ndarray):
+        distant = z > _FRACTION_FROM
+        first[distant], second[distant] = _distant_excess(z[distant])
+    elif z > _FRACTION_FROM:
+        first, second = _distant_excess(z)
+    return mills, first, second
+
+
+def _distant_excess(z: Floats) -> tuple[Floats, Floats]:
+    ratio = 0 * z
     for depth in range(18, 1, -1):
         ratio = depth / (z + ratio)
-    first = where(distant, 1 / (z + ratio), first)
-    return mills, first, where(distant, first * ratio, 1 - z * first)
+    first = 1 / (z + ratio)
+    return first, first * ratio

@@ -1,6 +1,5 @@
 """Recalculating a workbook: every formula's result, and why each that failed did so."""
 
-import gc
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gridrel import UnreadableError
+from gridrel_addin.cells.memory import collection_paused
 from gridrel_addin.cells.values import CellError
 from gridrel_addin.files.parts import Element
 from gridrel_addin.functions import Outcome, evaluate
@@ -199,14 +199,8 @@ def recalculate(
     content: bytes, path: Path, inputs: Mapping[str, object] | None = None
 ) -> Recalculation:
     """Recalculate the xlsx `content` with `inputs` typed in. `path` names it in messages."""
-    # Ranges arrive as many small lists, which would set off one full collection after another.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with collection_paused():
         return Recalculation(content, path, inputs or {})
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _open(content: bytes, path: Path, inputs: Mapping[str, object]) -> Package:
