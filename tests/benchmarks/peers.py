@@ -104,7 +104,7 @@ def numpy_1_python():
     python = home / ("Scripts" if sys.platform == "win32" else "bin") / "python"
     if not home.exists():
         subprocess.run([sys.executable, "-m", "venv", home], check=True)
-    install = [python, "-m", "pip", "install", "-q", "numpy<2", "riskmodels"]
+    install = [python, "-m", "pip", "install", "-q", "numpy<2", "riskmodels>=2.3"]
     subprocess.run(install, check=True, stdout=sys.stderr)
     return python
 
