@@ -6,6 +6,7 @@ import tracemalloc
 
 import numpy as np
 
+from gridrel._cache import TABLES
 from gridrel_workbooks.datasets import rts79
 
 
@@ -17,6 +18,16 @@ def timed(job, inputs):
         answers.append(job(each))
         seconds.append(time.perf_counter() - start)
     return statistics.median(seconds[1:] or seconds), answers
+
+
+def quickest(job, inputs, rounds=3):
+    """`timed` from an empty cache, in the quickest of some rounds."""
+
+    def one_round():
+        TABLES.clear()
+        return timed(job, inputs)
+
+    return min((one_round() for _ in range(rounds)), key=lambda outcome: outcome[0])
 
 
 def peak_megabytes(job, given):

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from measuring import duration, large_system, print_header, print_row, timed
+from measuring import duration, large_system, print_header, print_row, quickest
 
 from gridrel._cache import TABLES
 from gridrel_addin import call
@@ -19,7 +19,7 @@ def scalar_functions():
         if function.returns != "table" and all(each.kind != "range" for each in function.arguments):
             first, *rest = map(float, function.example.arguments)
             inputs = [(name, first * (1 - step * 1e-6), *rest) for step in range(300)]
-            seconds[name] = timed(lambda given: call(*given), inputs)[0]
+            seconds[name] = quickest(lambda given: call(*given), inputs)[0]
     slowest = max(seconds, key=seconds.get)
     print_row(
         f"The slowest of {len(seconds)} scalar functions, {slowest}", duration(seconds[slowest])
@@ -32,15 +32,17 @@ def many_cells():
         rows = units.tolist()
         return [call("REL_DEFICIT_PROB", rows, step) for step in load[:1000].tolist()]
 
-    print_row("1,000 cells of REL_DEFICIT_PROB on 1,000 units", duration(timed(sheet, range(4))[0]))
+    print_row(
+        "1,000 cells of REL_DEFICIT_PROB on 1,000 units", duration(quickest(sheet, range(4))[0])
+    )
 
 
 def start_up():
     def seconds(*arguments):
         command = [sys.executable, *arguments]
-        return timed(lambda _: subprocess.run(command, check=True, capture_output=True), range(16))[
-            0
-        ]
+        return quickest(
+            lambda _: subprocess.run(command, check=True, capture_output=True), range(6)
+        )[0]
 
     floor = seconds("-c", "import numpy, scipy.special")
     print_row("Importing numpy and scipy.special", duration(floor))
@@ -56,7 +58,7 @@ def templates():
         assert not recalculate(path.read_bytes(), path).failures
 
     for path in template_paths():
-        print_row(f"Reading and recalculating {path.name}", duration(timed(cold, [path] * 4)[0]))
+        print_row(f"Reading and recalculating {path.name}", duration(quickest(cold, [path] * 2)[0]))
 
 
 def main():

@@ -11,8 +11,8 @@ from measuring import (
     peak_megabytes,
     print_header,
     print_row,
+    quickest,
     rts79_system,
-    timed,
 )
 
 from gridrel._cache import TABLES
@@ -87,7 +87,7 @@ def main():
         figures = []
         for count in (size // 10, size):
             arguments = make(count)
-            figures.append((timed(cold, [arguments] * 2)[0], peak_megabytes(cold, arguments)))
+            figures.append((quickest(cold, [arguments])[0], peak_megabytes(cold, arguments)))
         shown = [f"{duration(seconds)}, {megabytes:.3g} MB" for seconds, megabytes in figures]
         ratios = [f"{large / small:.0f}" for small, large in zip(*figures, strict=True)]
         print_row(title, f"{size:,}", *shown, *ratios, order)
