@@ -38,11 +38,11 @@ def many_cells():
 
 
 def start_up():
+    def run(arguments):
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
     def seconds(*arguments):
-        command = [sys.executable, *arguments]
-        return quickest(
-            lambda _: subprocess.run(command, check=True, capture_output=True), range(6)
-        )[0]
+        return quickest(run, [arguments] * 6)[0]
 
     floor = seconds("-c", "import numpy, scipy.special")
     print_row("Importing numpy and scipy.special", duration(floor))

@@ -117,19 +117,21 @@ def as_rows(value: Any, argument: str) -> Range:
     elif isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     rows = Range(value if isinstance(value, list | tuple) else [[value]])
-    rows.numbers = _plain_column(rows)
+    rows.numbers = plain_column(rows)
     if rows.numbers is None and not set(map(type, rows)) <= {list, tuple}:
         rows[:] = [list(row) if is_range(row) else [row] for row in value]
-        rows.numbers = _plain_column(rows)
+        rows.numbers = plain_column(rows)
     if rows and len(rows) * len(rows[0]) > MAX_RANGE_CELLS:
         problem = f"has more than the limit of {MAX_RANGE_CELLS:,} cells; select only the table"
         raise UnreadableError(argument, problem)
     return rows
 
 
-def _plain_column(rows: list[Any]) -> Floats | None:
+def plain_column(rows: Any) -> Floats | None:
     """The commonest long range, at a third of the cost of looking at each cell's type."""
-    if len(rows) < 2 or type(rows[0]) not in (list, tuple):
+    if not isinstance(rows, list | tuple) or len(rows) < 2:
+        return None
+    if type(rows[0]) not in (list, tuple):
         return None
     try:
         numbers = np.frombuffer(struct.pack(f"{len(rows)}d", *[cell for (cell,) in rows]))
@@ -154,7 +156,7 @@ def as_columns(rows: Rows) -> list[Sequence[Cell]]:
 def used_height(rows: Rows) -> int:
     """The number of rows down to the last that is not blank."""
     height = len(rows)
-    if not rows or not all(map(is_blank, rows[-1])):
+    if not height or not all(map(is_blank, rows[-1])):
         return height
     # A whole-column reference ends in a million equal rows, best skipped a block at a time.
     for block in (4096, 64, 1):

@@ -33,6 +33,11 @@ class Argument:
     def is_optional(self) -> bool:
         return self.default is not REQUIRED
 
+    @property
+    def takes_arrays(self) -> bool:
+        """Whether a range of it, blanks included, can be held as floats."""
+        return self.kind == "number" and self.default is not None
+
     def read_cell(self, cell: object) -> Any:
         # A dash is no number, but may well be a name.
         if cell is None or (is_missing(cell) and (self.kind == "number" or not as_text(cell))):

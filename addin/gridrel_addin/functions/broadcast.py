@@ -64,7 +64,9 @@ def call_each(
 
 
 def _read(argument: Argument, rows: Rows) -> NDArray[Any]:
-    if argument.kind == "number" and argument.default is not None:
+    if isinstance(rows, np.ndarray):
+        return rows
+    if argument.takes_arrays:
         grid = read_grid(rows, argument.name, argument.default if argument.is_optional else None)
     else:
         columns = as_columns(rows)

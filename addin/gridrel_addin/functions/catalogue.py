@@ -9,7 +9,7 @@ import numpy as np
 
 from gridrel import GridrelError, UnreadableError
 from gridrel_addin.cells.results import Output, lay_out
-from gridrel_addin.cells.values import as_rows, is_range, used_height
+from gridrel_addin.cells.values import as_rows, is_range, plain_column, used_height
 from gridrel_addin.functions.arguments import Argument
 from gridrel_addin.functions.broadcast import broadcast_arrays, call_each
 
@@ -64,8 +64,9 @@ class Function:
                 values.append(_read_range(argument, value))
                 continue
             if value is not None and type(value) is not float and is_range(value):
-                rows = as_rows(value, argument.name)
-                if len(rows) > 1 or (rows and len(rows[0]) > 1):
+                numbers = plain_column(value) if argument.takes_arrays else None
+                rows = as_rows(value, argument.name) if numbers is None else numbers[:, None]
+                if len(rows) > 1 or (len(rows) and len(rows[0]) > 1):
                     ranges[position] = rows
                     values.append(None)
                     continue
