@@ -15,7 +15,7 @@ from scipy import special
 from gridrel._limits import MAX_NORMAL_TERMS, check_size
 from gridrel._numbers import Floats, Integers
 from gridrel.distributions._convolution import Term
-from gridrel.distributions._standard_normal import _excess, density
+from gridrel.distributions._standard_normal import density, tail_excess
 
 # A function of (state - load) / sd, and of sd.
 Kernel = Callable[[Floats, Floats], Floats]
@@ -99,5 +99,5 @@ def added_mean(z: Floats, sd: Floats) -> Floats:
 
 def added_square(z: Floats, sd: Floats) -> Floats:
     """Apart from the sd² that every state below the load gains."""
-    mills, _, second = _excess(np.abs(z))
+    mills, _, second = tail_excess(np.abs(z))
     return sd * sd * np.copysign(density(z) * mills * second, z)

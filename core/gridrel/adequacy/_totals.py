@@ -14,8 +14,8 @@ from gridrel.adequacy._maintenance import has_maintenance
 from gridrel.adequacy._method import MethodLike, as_method
 from gridrel.adequacy._study import Study
 from gridrel.adequacy._supply import Units, as_supply, is_two_state, supply_key
-from gridrel.distributions._lattice import find_lattice
 from gridrel.distributions._series import Series
+from gridrel.distributions._two_state import TwoStateUnits
 from gridrel.distributions._upper_tail import upper_tail
 
 # With fewer units than this, the whole table is as quick.
@@ -80,20 +80,14 @@ def _tail_for(fleet: Fleet, load: Load) -> _Tail:
 
 def _build_tail(fleet: Fleet, least: float, aim: float) -> _Tail:
     """Outages from `least` MW, most accurate about `aim` MW."""
-    lattice = find_lattice(fleet.capacity)
-    if lattice is None or least <= 0:
+    units = TwoStateUnits.of(fleet.capacity, fleet.outage_rate, fleet.count)
+    if units is None or not len(units.sizes) or least <= 0:
         return _Tail()
-    failing = fleet.count * (fleet.outage_rate * lattice.ticks > 0)
-    sizes, rates = lattice.ticks.repeat(failing), fleet.outage_rate.repeat(failing)
-    if not len(sizes):
-        return _Tail()
-    stride = int(np.gcd.reduce(sizes))
-    step = stride / lattice.denominator
+    step = units.stride / units.denominator
     first = max(int(least / step), 1)
-    tail = upper_tail(sizes // stride, rates / (1 - rates), first, aim / step)
+    tail = upper_tail(units.sizes, units.rates / (1 - units.rates), first, aim / step)
     if tail is None:
         return _Tail()
     out = np.append(np.arange(first, first + len(tail.probability))[::-1], first - 1)
-    value = (int(lattice.ticks @ fleet.count) - out * stride) / lattice.denominator
     probability = np.append(tail.probability[::-1], max(1 - tail.probability.sum(), 0.0))
-    return _Tail(Series._of(value, probability, {}), tail.error, step / tail.tilt)
+    return _Tail(Series._of(units.available(out), probability, {}), tail.error, step / tail.tilt)

@@ -113,7 +113,7 @@ def _add_ticks(ticks: list[Integers], weights: list[Floats]) -> tuple[Integers, 
     # The term with most states is laid down once. Then narrow terms keep the sum short longest.
     first = max(range(len(ticks)), key=lambda index: len(ticks[index]))
     rest = sorted(set(range(len(ticks))) - {first}, key=lambda index: ticks[index][-1])
-    total, start = _dense(ticks[first], weights[first]), 0
+    total, start = sum_by_place(ticks[first], weights[first]), 0
     for index in rest:
         total = convolve_ticks(total, ticks[index], weights[index])
         if total[0, 0] < RAREST or total[0, -1] < RAREST:
@@ -129,7 +129,7 @@ def convolve_ticks(total: Floats, ticks: Integers, weights: Floats) -> Floats:
     """`total`, which has a column for every tick, plus a term that has one for each of `ticks`."""
     rows, length = total.shape
     if len(ticks) > 16 and ticks[-1] < 8 * len(ticks):
-        dense = _dense(ticks, weights)
+        dense = sum_by_place(ticks, weights)
         result = np.array([np.convolve(row, dense[0]) for row in total])
         for row in range(1, rows):
             result[row] += np.convolve(total[0], dense[row])
@@ -143,10 +143,6 @@ def convolve_ticks(total: Floats, ticks: Integers, weights: Floats) -> Floats:
         if rows > 1:
             shifted[1:] += weights[1:, state, None] * total[0]
     return result
-
-
-def _dense(ticks: Integers, weights: Floats) -> Floats:
-    return sum_by_place(ticks, weights)
 
 
 def _round_step(step: float) -> float:

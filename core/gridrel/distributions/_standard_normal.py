@@ -74,8 +74,8 @@ def _narrow(near: Floats, middle: Floats, width: Floats) -> Inside:
 
 def _one_side(near: Floats, middle: Floats, width: Floats) -> Inside:
     # Moments about `near` of the whole tail, less those of the part beyond `far`.
-    near_mills, near_first, near_second = _excess(near)
-    far_mills, far_first, far_second = _excess(near + width)
+    near_mills, near_first, near_second = tail_excess(near)
+    far_mills, far_first, far_second = tail_excess(near + width)
     beyond = np.exp(-width * middle) * far_mills / near_mills
     kept = 1 - beyond
     first = (near_first - beyond * (width + far_first)) / kept
@@ -92,7 +92,7 @@ def _both_sides(near: Floats, middle: Floats, width: Floats) -> Inside:
     return Inside(probability, mean, mean - near, variance)
 
 
-def _excess(z: Floats) -> tuple[Floats, Floats, Floats]:
+def tail_excess(z: Floats) -> tuple[Floats, Floats, Floats]:
     """Mills' ratio at z >= 0, and the first two moments of X - z given X > z."""
     mills = special.erfcx(z / _ROOT_TWO) * (_ROOT_TWO_PI / 2)
     first = 1 / mills - z

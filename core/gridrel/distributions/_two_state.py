@@ -1,6 +1,7 @@
 """The sum of many units that are each in or out: the commonest sum, on a path of its own."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,28 +14,52 @@ from gridrel.distributions._lattice import find_lattice
 _BATCH = 16
 
 
+class TwoStateUnits(NamedTuple):
+    """The units that can fail, smallest first, with their sizes in steps of `stride` ticks."""
+
+    sizes: Integers
+    rates: Floats
+    stride: int
+    denominator: int  # ticks in a MW
+    installed: int  # ticks, with the units that never fail
+
+    @staticmethod
+    def of(capacity: Floats, outage_rate: Floats, count: Integers) -> "TwoStateUnits | None":
+        """None if the capacities have no common step."""
+        lattice = find_lattice(capacity)
+        if lattice is None:
+            return None
+        # Small units first keep a table short for longest.
+        rows = lattice.ticks.argsort(kind="stable")
+        rows = rows.repeat((count * (outage_rate * lattice.ticks > 0))[rows])
+        ticks = lattice.ticks[rows]
+        stride = int(np.gcd.reduce(ticks)) or 1
+        installed = int(lattice.ticks @ count)
+        return TwoStateUnits(
+            ticks // stride, outage_rate[rows], stride, lattice.denominator, installed
+        )
+
+    def available(self, out: Integers) -> Floats:
+        """The MW left by these outages, in steps."""
+        return (self.installed - out * self.stride) / self.denominator
+
+
 def add_units(capacity: Floats, outage_rate: Floats, count: Integers) -> Term | None:
     """Available capacity of units with outage_rate < 1.
 
     None where a table with a place for every tick would not pay, or not fit.
     """
-    lattice = find_lattice(capacity)
-    if lattice is None:
+    units = TwoStateUnits.of(capacity, outage_rate, count)
+    if units is None:
         return None
-    # Small units first keep the table short for longest.
-    rows = lattice.ticks.argsort(kind="stable")
-    rows = rows.repeat((count * (outage_rate * lattice.ticks > 0))[rows])
-    ticks, rates = lattice.ticks[rows], outage_rate[rows]
-    stride = int(np.gcd.reduce(ticks)) or 1
-    sizes = ticks // stride
+    sizes, rates = units.sizes, units.rates
     width = min(float(sizes.sum()), 2 * reach(sizes, rates, RAREST))
     is_sparse = math.log2(width / 50 + 1) > np.log2(count + 1).sum()
     if is_sparse or width > MAX_SERIES_STATES or 2 * width * len(sizes) > MAX_WORK:
         return None
     probability, least = _outages(sizes.tolist(), rates.tolist())
     out = (probability >= RAREST).nonzero()[0][::-1]
-    installed = int(lattice.ticks @ count) - least * stride
-    return Term((installed - out * stride) / lattice.denominator, probability[out][None])
+    return Term(units.available(out + least), probability[out][None])
 
 
 def reach(sizes: Integers, rates: Floats, rarest: float) -> float:
