@@ -161,6 +161,9 @@ class _LoadSearch:
         """Roughly where the index passes `risk`, going on from `near`."""
         if (self.risk(near) - risk) * stride >= 0:
             return near
+        # A trial that has been made at about that distance will do.
+        tried = [each - near for each in self._values if 0.7 < (each - near) / stride < 1.4]
+        stride = max(tried, key=abs, default=stride)
         while (self.risk(near + stride) - risk) * stride < 0:
             near, stride = near + stride, 2 * stride
             if abs(stride) > self.size * self.ticks_per_mw:

@@ -103,13 +103,15 @@ class Dispatch:
         event, state = self._first[episode], self._assumed.take(episode, axis=1)
         now = moments[event]
         while len(episode):
-            is_kept = trials.find(now)[1]
+            place, is_kept = trials.find(now)
             if not is_kept.all():
                 self._is_cut_short[episode[~is_kept]] = True
-                episode, event, now, state = columns(is_kept, episode, event, now, state)
+                episode, event, now, place, state = columns(
+                    is_kept, episode, event, now, place, state
+                )
             for first in range(0, len(episode), self._lanes):
                 chunk = slice(first, first + self._lanes)
-                self._step(episode[chunk], event[chunk], now[chunk], state[:, chunk])
+                self._step(episode[chunk], event[chunk], now[chunk], place[chunk], state[:, chunk])
             is_over = event == self._after[episode]
             going = ~is_over | (self._follows[episode + 1] & (now < moments[event]))
             arrived = np.flatnonzero(~going & self._follows[episode + 1])
@@ -121,15 +123,17 @@ class Dispatch:
                 self._begin(entered[going[arrived]])
             episode, event, now, state = columns(going, episode, event, now, state)
 
-    def _step(self, episode: Integers, event: Integers, now: Integers, state: Floats) -> None:
+    def _step(
+        self, episode: Integers, event: Integers, now: Integers, place: Integers, state: Floats
+    ) -> None:
         """Dispatch one step, and move `event`, `now` and `state` on to the next that matters."""
         stores, step = self._stores, self._years.step_of(now)
         trial = self._trials.events.trial[self._first[episode]]
         is_out, _, repair = self._outages.at(now)
-        sharing, passes_on, spills = self._serve(trial, now, step, is_out, state)
+        sharing, passes_on, spills = self._serve(trial, place, step, is_out, state)
         is_event = self._moments[event] == now
         given = stores.by_area(np.maximum(sharing.output, 0.0), len(self._given))
-        self._given[:, event[is_event]] = given[:, is_event]
+        self._given[:, event[is_event]] = given.compress(is_event, axis=1)
         event += is_event
 
         is_waiting = stores.charges & (self._parts(state)[0] < stores.energy)
@@ -145,7 +149,7 @@ class Dispatch:
         now[:] = then
 
     def _serve(
-        self, trial: Integers, now: Integers, step: Integers, is_out: Flags, state: Floats
+        self, trial: Integers, place: Integers, step: Integers, is_out: Flags, state: Floats
     ) -> tuple[Sharing, Flags, Flags]:
         """Give and take. Also says which stores would pass one more MWh on, and which spill."""
         trials, stores, transport = self._trials, self._stores, self._trials.model.transport
@@ -158,9 +162,9 @@ class Dispatch:
         offer = np.minimum(np.maximum(usable, 0.0) / hours, stores.power) * may_give
         wish = np.minimum(np.maximum(room, 0.0) / hours / stores.efficiency, stores.charge_power)
         bids = Bids(offer * size, wish * size * ~is_out, usable / stores.power, stores.power * size)
-        need, limit = trials.conditions(trial, trials.find(now)[0], step)
+        need, limit = trials.conditions(trial, place, step)
         sharing = level(stores, transport, bids, need, limit)
-        trials.spend(trials.costs.levelling(len(now), sharing.rounds))
+        trials.spend(trials.costs.levelling(len(step), sharing.rounds))
 
         each = hours * sharing.output / np.maximum(size, 1e-300)
         after = before - np.where(each > 0, each, each * stores.efficiency)

@@ -99,8 +99,11 @@ def _filled(total: Floats, start: Floats, slope: Floats, most: Floats) -> tuple[
     Also the share of each in one more. Every round fixes those beyond their bounds on the side
     that is overstepped by more (Bitran and Hax, 1981).
     """
-    amount, share = np.zeros((2, *most.shape))
-    at, is_free, fixed = np.arange(len(total)), most > 0, np.zeros(most.shape)
+    # Often one store alone has anything to offer.
+    amount, share = np.minimum(np.maximum(total, 0.0), most), 1.0 * (most > 0)
+    at = np.flatnonzero(share.sum(axis=0) > 1)
+    total, start, slope, most = columns(at, total, start, slope, most)
+    is_free, fixed = most > 0, np.zeros(most.shape)
     while len(at):
         # Measured from the lowest, so that a vast store costs the others no digits.
         ahead = np.where(is_free, start - np.where(is_free, start, np.inf).min(axis=0), 0.0)
