@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from gridrel_addin.hosts.embedded.package import Package, split_reference
 from support.templates import Template
 
 # The workbook that took each template's worked examples.
@@ -20,16 +19,18 @@ EXAMPLES = {
 
 
 @pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parent.glob("format-*/*.xlsx")), ids=lambda path: path.stem
+    "path",
+    sorted(Path(__file__).parent.glob("format-*/*.xlsx")),
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
 )
 def test_every_released_name_is_on_a_sheet_of_the_same_name(path):
     template = Template(path.stem)
     examples = Template(EXAMPLES.get(path.stem, path.stem))
-    released = Package(path.read_bytes(), path).defined_names()
-    names = {each.get("name"): each.text for each in released if each.get("name")[0] != "_"}
+    released = Template(path.stem, path.parent)
+    names = [name for name in released.names if name[0] != "_"]
     assert names
-    for name, cells in names.items():
-        sheet = split_reference(cells)[0]
+    for name in names:
+        sheet = released.place(name)[0]
         holder = template if template.package.sheet(sheet) else examples
         assert name in holder.names, name
         assert holder.place(name)[0] == sheet, name

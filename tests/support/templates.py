@@ -14,14 +14,15 @@ if __name__ == "__main__":
 from gridrel_addin.files.chosen_ranges import Choice
 from gridrel_addin.files.sheets import read_sheet
 from gridrel_addin.hosts.embedded import recalculate
-from gridrel_addin.hosts.embedded.package import Area, Package, address, split_reference
+from gridrel_addin.hosts.embedded.addresses import Area, address, split_reference
+from gridrel_addin.hosts.embedded.package import Package
 from support.commands import WORKBOOKS
 from support.office import Office, User
 
 
 class Template:
-    def __init__(self, name):
-        self.path = WORKBOOKS / f"{name}.xlsx"
+    def __init__(self, name, folder=WORKBOOKS):
+        self.path = folder / f"{name}.xlsx"
         self.package = Package(self.path.read_bytes(), self.path)
         self.names = {each.get("name"): each.text for each in self.package.defined_names()}
 

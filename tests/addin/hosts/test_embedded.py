@@ -1,5 +1,6 @@
 import io
 import random
+import re
 import zipfile
 from pathlib import Path
 
@@ -86,6 +87,8 @@ def test_calls_as_excel_saves_them(prefix):
 @pytest.mark.parametrize(
     ("formula", "expected"),
     [
+        ("=12-gridrel.xlam!REL_CLIPNORM_MEAN(3,0)", 9),
+        ("=12/gridrel.xlam!REL_CLIPNORM_MEAN(3,0)", 4),
         ("=REL_CLIPNORM_MEAN(-5,0,,9)", -5),
         ("=REL_CLIPNORM_MEAN(5,0, , )", 5),
         ("=REL_CLIPNORM_MEAN(-5,0,Z9)", -5),
@@ -197,6 +200,51 @@ def test_shared_formulas():
     )
     assert values(content) == [10, 20]
     assert values(content, C1="7") == [7, 20]
+
+
+def with_sheet_of_figures(respell):
+    """A formula on the first sheet that reads the second, whose XML is then respelt."""
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as workbook:
+        workbook.add_worksheet().write("A1", "=REL_CLIPNORM_MEAN(SUM(Figures!A1:B2),0)")
+        figures = workbook.add_worksheet("Figures")
+        figures.write_row("A1", [1, 2])
+        figures.write_row("A2", [4, 8])
+    with zipfile.ZipFile(changed := io.BytesIO(), "w") as archive:
+        for name, part in parts(buffer.getvalue()).items():
+            archive.writestr(name, respell(part) if name.endswith("sheet2.xml") else part)
+    return changed.getvalue()
+
+
+SPELLINGS = {
+    "usual": lambda xml: xml,
+    "no addresses": lambda xml: re.sub(rb' r="\w+"', b"", xml),
+    "address last": lambda xml: xml.replace(b'<c r="', b'<c s="0" r="'),
+    "prefixed": lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="),
+    "UTF-16": lambda xml: xml.decode().replace("UTF-8", "UTF-16").encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("respell", SPELLINGS.values(), ids=SPELLINGS)
+def test_a_sheet_is_read_however_its_xml_is_spelt(respell):
+    assert values(with_sheet_of_figures(respell)) == [15]
+    assert values(with_sheet_of_figures(respell), **{"Figures!B2": 18}) == [25]
+    formula = b"<f>REL_CLIPNORM_MEAN(3,0)</f><v>8</v>"
+    content = with_sheet_of_figures(lambda xml: respell(xml.replace(b"<v>8</v>", formula)))
+    assert values(content) == [10, 3]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda xml: xml[: xml.index(b'<row r="2"')],
+        lambda xml: xml.replace(b"</row>", b"", 1),
+        lambda xml: xml.replace(b"<v>4</v>", b"<v>4"),
+        lambda xml: xml.replace(b'r="B2"', b'r="B0"'),
+    ],
+)
+def test_a_damaged_sheet_of_figures_is_refused(damage):
+    with pytest.raises(GridrelError, match=r"is damaged|cannot calculate it"):
+        values(with_sheet_of_figures(damage))
 
 
 def test_names_that_stand_for_formulas():

@@ -8,7 +8,8 @@ from contextlib import suppress
 
 from gridrel_addin.files.chosen_ranges import Choice
 from gridrel_addin.files.parts import MAIN
-from gridrel_addin.hosts.embedded.package import Package, split_reference
+from gridrel_addin.hosts.embedded.addresses import split_reference
+from gridrel_addin.hosts.embedded.package import Package
 
 _Place = tuple[str, int, int]
 

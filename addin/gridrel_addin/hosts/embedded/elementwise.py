@@ -10,9 +10,9 @@ from itertools import chain
 from typing import Any
 
 from gridrel_addin.cells.values import CellError
+from gridrel_addin.hosts.embedded.addresses import Area, address
 from gridrel_addin.hosts.embedded.engine import calculate_apart
 from gridrel_addin.hosts.embedded.formulas import TOKEN
-from gridrel_addin.hosts.embedded.package import Area, address
 from gridrel_addin.hosts.embedded.tables import area_of
 
 EACH = "GRIDREL_EACH"
@@ -57,36 +57,44 @@ _QUICK: dict[str, Callable[..., float | str | None]] = {
 }
 
 
-@dataclass
+@dataclass(slots=True)
 class _Bracket:
     function: str
     start: int
     end: int
     is_in_array: bool
     position: int = 0
-    has_range: bool = False
+    holds_range: bool = False
+    has_range: bool = False  # where the function takes one value
+
+    def note_range(self) -> None:
+        self.holds_range = True
+        self.has_range |= self.position not in _RANGE_POSITIONS.get(self.function, ())
 
 
 def cell_by_cell(formula: str, is_array: bool, range_names: Container[str]) -> str:
     """The formula with EACH around those functions. `range_names` are in lower case."""
     opened, found = [_Bracket("", 0, 0, is_array)], []
     for token in TOKEN.finditer(formula):
-        text = token[0]
-        function = (token["function"] or "").upper().removeprefix("_XLFN.")
-        is_range = text[0] in ":{" or text.casefold() in range_names
-        if is_range or token["ours"] or function in _GIVE_RANGES:
-            for each in opened:
-                each.has_range |= each.position not in _RANGE_POSITIONS.get(each.function, ())
-        if token["ours"] or function or text == "(":
-            is_in_array = opened[-1].is_in_array or bool(token["ours"]) or function == "SUMPRODUCT"
-            opened.append(_Bracket(function, *token.span(), is_in_array))
-        elif text == ",":
-            opened[-1].position += 1
+        text, inner = token[0], opened[-1]
+        if text == ",":
+            inner.position += 1
         elif text == ")" and len(opened) > 1:
-            found.append(opened.pop())
+            opened.pop()
+            if inner.holds_range:
+                opened[-1].note_range()
+            if inner.is_in_array and inner.has_range:
+                found.append(inner)
+        elif text[-1] == "(":
+            is_ours = token.lastgroup == "ours"
+            function = "" if is_ours else text[:-1].upper().removeprefix("_XLFN.")
+            if is_ours or function in _GIVE_RANGES:
+                inner.note_range()
+            is_in_array = inner.is_in_array or is_ours or function == "SUMPRODUCT"
+            opened.append(_Bracket(function, *token.span(), is_in_array))
+        elif text[0] in ":{" or text.casefold() in range_names:
+            inner.note_range()
     for each in sorted(found, key=lambda bracket: -bracket.start):
-        if not (each.is_in_array and each.has_range):
-            continue
         before, after = formula[: each.start], formula[each.end :]
         if each.function in _RANGE_POSITIONS:
             formula = f'{before}{EACH}("{each.function}",{after}'

@@ -4,20 +4,24 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gridrel_addin.hosts.embedded.package import Area, split_reference
+from gridrel_addin.hosts.embedded.addresses import Area, split_reference
 
 TOKEN = re.compile(
     r"""
-      (?P<text>"(?:[^"]|"")*")
-    | (?:(?:\[\d+\]|'(?:[^']|'')*'|[\w.\\/:~-]+\.xlam?)!)?
+      [-+*/^&=<>%,:()]
+    | (?P<text>"(?:[^"]|"")*")
+    | (?:(?:\[\d+\]|'(?:[^']|'')*'|[\w.]+\.xlam?)!)?
       (?:_xl\w+\.|gridrel\.Functions\.)*(?P<ours>REL_\w+)\(
     | (?P<quoted>'(?:[^']|'')*' | \[(?:[^][]|\[[^]]*\])*\] | \{(?:[^}"]|"[^"]*")*\})
-    | (?P<function>[^\W\d][\w.]*)\(
+    | (?P<function>[^\W\d][\w.]*+)\(
     | (?P<name>[\w.$]+)
-    | (?P<other>\S)
+    | \S
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+# The functions among those tokens, found without a stop at each of the others.
+_FUNCTION = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\[[^]]*\]|(?<![\w.])([^\W\d][\w.]*+)\(""")
+_ONE_CELL = re.compile(r"(?:(?:\w+|'[^'\[]+')!)?\$[A-Z]+\$\d+")
 # How a file holds A1#.
 _SPILL_REFERENCE = re.compile(r"_xlfn\.ANCHORARRAY\(((?:'(?:[^']|'')*'|[^()'])+)\)", re.IGNORECASE)
 _RELATIVE = re.compile(r"\$?[A-Za-z]{1,3}\d+|[A-Za-z]{1,3}\$\d+")
@@ -36,6 +40,8 @@ def rewrite(formula: str, number: int) -> Rewritten:
     The number tells a call which cell it belongs to. An argument left empty becomes "", which is
     read as blank, because the engine would pass it as 0.
     """
+    if "REL_" not in formula.upper():
+        return Rewritten(formula, [], set(filter(None, _FUNCTION.findall(formula))))
     pieces: list[str] = []
     result = Rewritten("", [], set())
     # What closes each open bracket, and whether it belongs to one of our calls.
@@ -108,6 +114,10 @@ def spelled_out(formula: str, sheet: str, areas: Mapping[tuple[str, int, int], A
 def cells_read(formula: str) -> list[str]:
     """Its references to single cells that name their sheet."""
     return [each for each in _REFERENCE.findall(formula) if ":" not in each.rpartition("!")[2]]
+
+
+def is_one_cell(formula: str) -> bool:
+    return bool(_ONE_CELL.fullmatch(formula))
 
 
 def is_reference(definition: str) -> bool:

@@ -6,13 +6,10 @@ from gridrel import UnreadableError
 from gridrel_addin.cells.parsing.numbers import looks_numeric, read_number
 from gridrel_addin.files.chosen_ranges import Choice
 from gridrel_addin.files.parts import MAIN
+from gridrel_addin.hosts.embedded.addresses import address, split_reference
 from gridrel_addin.hosts.embedded.formulas import moved
-from gridrel_addin.hosts.embedded.package import (
-    Package,
-    Sheet,
-    address,
-    split_reference,
-)
+from gridrel_addin.hosts.embedded.package import Package
+from gridrel_addin.hosts.embedded.sheet import Sheet
 
 
 def set_inputs(package: Package, inputs: Mapping[str, object]) -> None:

@@ -14,19 +14,14 @@ from gridrel_addin.cells.values import CellError
 from gridrel_addin.files.parts import Element
 from gridrel_addin.functions import Outcome, evaluate
 from gridrel_addin.hosts.embedded import elementwise, formulas, tables
+from gridrel_addin.hosts.embedded.addresses import Area, address, split_reference
 from gridrel_addin.hosts.embedded.choices import Choices
 from gridrel_addin.hosts.embedded.engine import Engine, unknown_functions
 from gridrel_addin.hosts.embedded.inputs import set_inputs, unshare
-from gridrel_addin.hosts.embedded.package import (
-    Area,
-    Package,
-    Sheet,
-    address,
-    array_area,
-    split_reference,
-)
+from gridrel_addin.hosts.embedded.package import Package
 from gridrel_addin.hosts.embedded.references import References
 from gridrel_addin.hosts.embedded.saving import save_values
+from gridrel_addin.hosts.embedded.sheet import Sheet, array_area
 from gridrel_addin.hosts.embedded.sheet_rows import on_the_sheet
 
 # Wraps each formula that may give a table, to keep the table and show its first cell.
@@ -36,7 +31,7 @@ _MAX_PASSES = 50
 _NO_ROOM = "has no room for its table; clear the cells below and beside it"
 
 
-@dataclass
+@dataclass(slots=True)
 class FormulaResult:
     """`value` is one cell value, or rows of them. `functions` are the REL_ functions called."""
 
@@ -128,9 +123,9 @@ class Recalculation:
             if ":" in (name.text or "")
         }
         for sheet in package.sheets:
-            self._names[sheet.name] = _expand(package, sheet, references)
-            first = len(self.formulas)
-            for row, column, element in list(sheet.formulas()):
+            first, placed = len(self.formulas), sheet.formulas()
+            self._names[sheet.name] = _expand(package, sheet, placed, references)
+            for row, column, element in placed:
                 if element.get("t") == "dataTable":
                     raise _cannot(package.path, f"has a what-if data table on {sheet.name}")
                 called |= self._prepare_formula(sheet, row, column, element)
@@ -162,8 +157,7 @@ class Recalculation:
         if saved or rewritten.ours or "SUMPRODUCT(" in text.upper():
             element.text = elementwise.cell_by_cell(rewritten.text, bool(saved), self._range_names)
         if saved:
-            for place in saved.cells():
-                sheet.set_value(*place, None)
+            sheet.clear(saved)
             formula.is_fixed = sheet.cells[row, column].attrib.pop("cm", None) is None
         if saved or rewritten.ours:
             formula.area = self._resized.get(number) or saved or Area(row, column, row, column)
@@ -246,7 +240,9 @@ def _open(content: bytes, path: Path, inputs: Mapping[str, object]) -> Package:
     return package
 
 
-def _expand(package: Package, sheet: Sheet, references: References) -> dict[str, str]:
+def _expand(
+    package: Package, sheet: Sheet, placed: list[tuple[int, int, Element]], references: References
+) -> dict[str, str]:
     """Write out names, tables, and the shared formulas that need rewriting cell by cell.
 
     Gives what each name stands for on this sheet.
@@ -261,16 +257,16 @@ def _expand(package: Package, sheet: Sheet, references: References) -> dict[str,
     definitions = {name: text for name, text in visible.items() if formulas.can_inline(text)}
     relative = [name for name, text in visible.items() if formulas.is_relative(text)]
     groups = set()
-    for row, column, element in sheet.formulas():
-        if element.text:
-            element.text = references.written_out(
-                element.text, (sheet.name, row, column), definitions
-            )
+    for row, column, element in placed:
+        text = element.text
+        if not text or formulas.is_one_cell(text):
+            continue
+        element.text = text = references.written_out(text, (sheet.name, row, column), definitions)
         for name in relative:
-            if formulas.uses_name(element.text or "", name):
+            if formulas.uses_name(text, name):
                 problem = f'the name "{name}" moves with the cell; put $ signs in its reference'
                 raise UnreadableError(str(package.path), problem)
-        if element.get("si") and formulas.needs_rewriting(element.text or ""):
+        if element.get("si") and formulas.needs_rewriting(text):
             groups.add(element.get("si"))
     if groups:
         unshare(sheet, groups)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 
 from gridrel_addin.files.parts import ExcelTable
+from gridrel_addin.hosts.embedded.addresses import Area, address, split_reference
 from gridrel_addin.hosts.embedded.formulas import can_inline, inline_names, is_reference
-from gridrel_addin.hosts.embedded.package import Area, Package, address, split_reference
+from gridrel_addin.hosts.embedded.package import Package
 
 _MAX_DEPTH = 8
 # Within brackets, an apostrophe makes the next character plain.

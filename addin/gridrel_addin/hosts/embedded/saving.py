@@ -6,11 +6,9 @@ from typing import Any
 from lxml import etree
 
 from gridrel_addin.files.parts import MAIN, Element
-from gridrel_addin.hosts.embedded.package import (
-    Package,
-    Sheet,
-    split_reference,
-)
+from gridrel_addin.hosts.embedded.addresses import split_reference
+from gridrel_addin.hosts.embedded.package import Package
+from gridrel_addin.hosts.embedded.sheet import Sheet
 from gridrel_addin.hosts.embedded.tables import area_of
 
 _CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
@@ -34,9 +32,8 @@ def save_values(
     for sheet in package.sheets:
         # Clear first, since one table may now spill where another was.
         for area in sheet.arrays():
-            for place in area.cells():
-                sheet.set_value(*place, None)
-        for row, column, formula in list(sheet.formulas()):
+            sheet.clear(area)
+        for row, column, formula in sheet.formulas():
             value = values[sheet.name, row, column]
             if isinstance(value, list) and formula.get("t") is None:
                 formula.set("t", "array")

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from gridrel_addin.hosts.embedded.addresses import Area, address, split_reference
 from gridrel_addin.hosts.embedded.formulas import cells_read
-from gridrel_addin.hosts.embedded.package import Area, address, split_reference
 from gridrel_addin.hosts.embedded.recalculation import FormulaResult, Recalculation
 
 # A longer text above a table is a paragraph, and no heading.

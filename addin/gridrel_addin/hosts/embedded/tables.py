@@ -10,7 +10,8 @@ from typing import Any
 
 from gridrel_addin.cells.values import CellError
 from gridrel_addin.files.parts import MAIN
-from gridrel_addin.hosts.embedded.package import Area, Sheet, address
+from gridrel_addin.hosts.embedded.addresses import Area, address
+from gridrel_addin.hosts.embedded.sheet import Sheet
 
 PART = "GRIDREL_PART"
 
