@@ -1,21 +1,41 @@
 """Workbooks saved with a release still recalculate to their saved values.
 
-format-1 holds the templates of commit d29a9fa, unchanged.
+format-1 holds the templates of commit d29a9fa, and format-2 those of 70efdf9, unchanged.
 """
 
 import math
+import re
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import to_excel
 
 from gridrel_addin.hosts.embedded import recalculate
 
 SAVED = sorted(Path(__file__).parent.glob("format-*/*.xlsx"))
 # Sheets that show sampled figures, which are compared where they stand beside their errors.
-SAMPLED_SHEETS = {"Triangle", "Triangle in full", "RTS-96", "Battery"}
+_EXAMPLES = {"Triangle", "Triangle in full", "RTS-96", "Battery"}
+_STUDY = {"Start", "Areas", "Weather years", "Months and hours", "Accreditation"}
+SAMPLED_SHEETS = {
+    "format-1/areas": _EXAMPLES,
+    "format-2/areas": {"Storage", "Arrays"},
+    "format-2/areas-examples": {*_EXAMPLES, "Arrays"},
+    "format-2/study": {*_STUDY, "Arrays"},
+}
 # Sampled figures with no error of their own move in step with these.
-IN_STEP_WITH = {"lolh": "lolp", "deficit_mean": "eens", "eens_p95": "eens"}
+IN_STEP_WITH = {
+    "lolh": "lolp",
+    "deficit_mean": "eens",
+    "eens_p95": "eens",
+    "accredited": "marginal",
+}
+CORNERS = ("area", "from", "weather_year", "class")
+
+
+def label(path):
+    return f"{path.parent.name}/{path.stem}"
 
 
 def is_number(value):
@@ -35,7 +55,7 @@ def saved_cells(path):
 
 def sampled_rows(saved):
     """The place of each column, by its header, for each row of a table with standard errors."""
-    corners = [place for place, value in saved.items() if value in ("area", "from")]
+    corners = [place for place, value in saved.items() if value in CORNERS]
     for sheet, top, left in corners:
         header = {saved.get((sheet, top, column)): column for column in range(left, left + 12)}
         row = top + 1
@@ -44,6 +64,9 @@ def sampled_rows(saved):
             if any(is_number(saved.get(places[n])) for n in places if str(n).endswith("_se")):
                 yield places
             row += 1
+    for (sheet, row, column), name in saved.items():
+        if name in ("firm_se", "risk_se"):
+            yield {name: (sheet, row, column + 1), name[:-3]: (sheet, row - 1, column + 1)}
 
 
 def allowance(name, places, saved, now):
@@ -55,21 +78,31 @@ def allowance(name, places, saved, now):
     return 4 * error * (1 if leader == name else saved[places[name]] / saved[places[leader]])
 
 
-@pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.parametrize("path", SAVED, ids=label)
 def test_a_released_template_recalculates_to_its_saved_values(path):
     saved, recalculated = saved_cells(path), recalculate(path.read_bytes(), path)
     assert not recalculated.failures
+    sampled = SAMPLED_SHEETS.get(label(path), ())
     allowed = {
         place: allowance(name, places, saved, recalculated.value)
         for places in sampled_rows(saved)
         for name, place in places.items()
         if is_number(saved.get(place))
     }
-    assert bool(allowed) == (path.stem == "areas")
+    assert bool(allowed) == bool(sampled)
+    if path.stem == "self-check":
+        assert recalculated.named("verdict") == "PASS"
     for place, value in saved.items():
         now = recalculated.value(*place)
         if is_number(value):
-            room = allowed.get(place, math.inf if place[0] in SAMPLED_SHEETS else 0.0)
+            room = allowed.get(place, math.inf if place[0] in sampled else 0.0)
             assert math.isclose(now, value, rel_tol=1e-6, abs_tol=max(room, 1e-10)), place
-        else:
-            assert str(now or "").strip() == str(value or "").strip(), place
+        elif isinstance(value, datetime):
+            assert now == pytest.approx(to_excel(value), rel=1e-12), place
+        elif value != "not run":
+            texts = [str(each or "").strip() for each in (now, value)]
+            # A sentence may hold sampled figures.
+            ours, theirs = (
+                re.sub(r"[\d.,]+", "", each) if place[0] in sampled else each for each in texts
+            )
+            assert ours == theirs, place
