@@ -22,7 +22,7 @@ class MaybeOnGrid(Result):
     def table_columns(self) -> dict[str, Column]:
         columns = {name: each for name, each in super().table_columns().items() if each is not None}
         del columns["grid_step"]
-        rows = len(next(iter(columns.values())))
+        rows = next(len(each) for each in columns.values() if not isinstance(each, str))
         return columns | ({"grid_step": np.full(rows, self.grid_step)} if self.grid_step else {})
 
 

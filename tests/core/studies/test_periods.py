@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,3 +99,9 @@ def test_a_column_of_times_serves_as_well_as_an_index():
 def test_an_hour_with_no_step_has_no_risk_and_no_error():
     found = risk_by(Study(THREE_UNITS, [250, 100, 250], None, BATTERY), "hour")
     assert (found.lolh_se[:3] > 0).all() and not found.lolh_se[3:24].any()
+
+
+@pytest.mark.parametrize("by", ["area", "weather_year", "month", "hour"])
+def test_a_table_on_a_grid_has_its_step_in_every_row(by):
+    risk = replace(risk_by(Study(*small_system(0, areas=2)), by), grid_step=2.5)
+    assert risk.to_frame()["grid_step"].tolist() == [2.5] * len(risk.key)
