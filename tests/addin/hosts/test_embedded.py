@@ -247,6 +247,20 @@ def test_a_damaged_sheet_of_figures_is_refused(damage):
         values(with_sheet_of_figures(damage))
 
 
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ('=LEN(IF(Flag,"abc","d"))', 3),
+        ('=TEXT(IF( (flag) ,1.5,2),"0.0")', "1.5"),
+        ("=ISNUMBER(if(flag,1.5,2))", True),
+        ('=TRIM(IF(flag,"IF(flag,",""))', "IF(flag,"),
+    ],
+)
+def test_a_named_cell_as_a_condition_gives_one_value(formula, expected):
+    content = book({"A1": True, "B1": formula}, names=[("flag", "='My sheet'!$A$1")])
+    assert recalculate(content, PATH).value("My sheet", 1, 2) == expected
+
+
 def test_names_that_stand_for_formulas():
     names = [
         ("firm", "=2+2"),

@@ -21,7 +21,10 @@ TOKEN = re.compile(
 )
 # The functions among those tokens, found without a stop at each of the others.
 _FUNCTION = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\[[^]]*\]|(?<![\w.])([^\W\d][\w.]*+)\(""")
-_ONE_CELL = re.compile(r"(?:(?:\w+|'[^'\[]+')!)?\$[A-Z]+\$\d+")
+_ONE_CELL = re.compile(r"(?:(?:[\w.]+|'(?:[^'\[]|'')+')!)?\$[A-Z]+\$\d+")
+_NAMED_CONDITION = re.compile(
+    r""""(?:[^"]|"")*"|'(?:[^']|'')*'|(?<![\w.])(IF\([\s(]*)([\w.]+)(?=[\s)]*,)""", re.IGNORECASE
+)
 # How a file holds A1#.
 _SPILL_REFERENCE = re.compile(r"_xlfn\.ANCHORARRAY\(((?:'(?:[^']|'')*'|[^()'])+)\)", re.IGNORECASE)
 _RELATIVE = re.compile(r"\$?[A-Za-z]{1,3}\d+|[A-Za-z]{1,3}\$\d+")
@@ -152,6 +155,19 @@ def inline_names(formula: str, definitions: Mapping[str, str]) -> str:
         return f"({inline_names(definitions[name], others)})"
 
     return TOKEN.sub(replacement, formula) if definitions else formula
+
+
+def with_cells_as_conditions(formula: str, cells: Mapping[str, str]) -> str:
+    """Write out each of these lower-case names of one cell where it is the condition of an IF.
+
+    The engine takes it for a range, and gives a table that LEN, TEXT and the like then garble.
+    """
+
+    def replacement(match: re.Match[str]) -> str:
+        cell = cells.get((match[2] or "").casefold())
+        return match[1] + cell if cell else match[0]
+
+    return _NAMED_CONDITION.sub(replacement, formula) if cells else formula
 
 
 def moved(formula: str, origin: str, target: str) -> str:

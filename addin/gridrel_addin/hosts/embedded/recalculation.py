@@ -255,13 +255,15 @@ def _expand(
         if name.get("localSheetId") == scope and not name.get("name").startswith("_xlnm.")
     }
     definitions = {name: text for name, text in visible.items() if formulas.can_inline(text)}
+    cells = {name: text for name, text in visible.items() if formulas.is_one_cell(text)}
     relative = [name for name, text in visible.items() if formulas.is_relative(text)]
     groups = set()
     for row, column, element in placed:
         text = element.text
         if not text or formulas.is_one_cell(text):
             continue
-        element.text = text = references.written_out(text, (sheet.name, row, column), definitions)
+        text = references.written_out(text, (sheet.name, row, column), definitions)
+        element.text = formulas.with_cells_as_conditions(text, cells)
         for name in relative:
             if formulas.uses_name(text, name):
                 problem = f'the name "{name}" moves with the cell; put $ signs in its reference'
