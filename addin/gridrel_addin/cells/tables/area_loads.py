@@ -6,9 +6,11 @@ from dataclasses import replace
 from gridrel import UnreadableError
 from gridrel.limits import MAX_AREAS
 from gridrel.network import AreaLoads
+from gridrel_addin.cells.reading.account import note
 from gridrel_addin.cells.reading.description import Description
 from gridrel_addin.cells.reading.engine import read_table
 from gridrel_addin.cells.reading.headers import Header, find_header
+from gridrel_addin.cells.reading.mends import counted
 from gridrel_addin.cells.reading.remembering import remembered
 from gridrel_addin.cells.reading.table import used_rows
 from gridrel_addin.cells.tables.load import has_probabilities, refuse_filling
@@ -45,7 +47,13 @@ def read_area_loads(value: object, argument: str) -> AreaLoads:
     spread = [table.numbers(name, blank=math.nan) for name in ("sd", "probability")]
     areas, level = table.texts("area"), table.numbers("load")
     with table.locating():
-        return AreaLoads.independent(areas, level, *spread)
+        loads = AreaLoads.independent(areas, level, *spread)
+    note(
+        argument,
+        "read",
+        f"{counted(len(loads.load), 'area')}, with loads that last the whole period",
+    )
+    return loads
 
 
 def _header_of_rows(rows: Rows, argument: str) -> Header | None:

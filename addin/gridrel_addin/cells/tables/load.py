@@ -13,6 +13,7 @@ from gridrel_addin.cells.reading.description import Description, Role
 from gridrel_addin.cells.reading.engine import read_table
 from gridrel_addin.cells.reading.headers import is_data
 from gridrel_addin.cells.reading.headings import Heading, recognise
+from gridrel_addin.cells.reading.mends import counted
 from gridrel_addin.cells.reading.remembering import remembered
 from gridrel_addin.cells.reading.table import used_rows
 from gridrel_addin.cells.tables.series import FREQUENCIES, PROBABILITY, lone_number, series_from
@@ -122,7 +123,9 @@ def _read_levels(rows: Rows, argument: str) -> Load:
         columns = [table.numbers(name) for name in ("hours", "load", "probability")]
         steps = table.texts("step")
         with table.locating():
-            return Load.cycle(steps, *columns)
+            load = Load.cycle(steps, *columns)
+        note(argument, "read", f"a cycle of {counted(len(set(steps)), 'step')}")
+        return load
     if "hours" in table:
         raise UnreadableError(argument, 'has hours and probability; add a column "step"')
     return Load.from_series(series_from(table, "load"))

@@ -10,6 +10,7 @@ from gridrel import Fleet, Load, Series, UnreadableError
 from gridrel.adequacy import Candidates
 from gridrel_addin.cells.parsing import timestamps
 from gridrel_addin.cells.parsing.measures import COUNT, POWER, Measure
+from gridrel_addin.cells.reading.account import note
 from gridrel_addin.cells.reading.description import Description, Role, Sign
 from gridrel_addin.cells.reading.engine import read_table
 from gridrel_addin.cells.reading.headers import find_header, title_rows
@@ -84,6 +85,9 @@ def read_addition(value: object, argument: str) -> Fleet | Series | Load:
     if lone_number(rows, argument) is not None or _is_units(rows, argument):
         return read_units(rows, argument)
     output = read_load(rows, argument)
+    if output.is_chronological and len(output.level) > 1 and 0 < output.level.max() <= 1:
+        mend = "if these are shares of its capacity, multiply them by that"
+        note(argument, "doubt", f"is read as MW, and never passes 1; {mend}")
     # A table of value and probability is available capacity.
     return output.series or output
 

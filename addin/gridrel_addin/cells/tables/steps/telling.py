@@ -21,6 +21,8 @@ from gridrel_addin.cells.values import Cell, shown
 
 # In hours: twelve long months, or 53 weeks.
 _LONGEST_YEAR = 12 * 31 * 24
+# Twelve months of 30 days.
+_SHORTEST_YEAR = 360 * 24
 # Fewer steps than this do not show what is usual.
 _A_DAY = 24
 
@@ -162,6 +164,9 @@ def tell_of_steps(
         else np.sum([each.level for each in loads.values()], axis=0).max()
     )
     steps = counted(len(timeline), "step")
+    if line and times:
+        _tell_of_times(argument, line, times)
+    # As for every table, the last of what was read is the whole of it.
     note(
         argument,
         "read",
@@ -170,11 +175,12 @@ def tell_of_steps(
     if timeline.timing == "assumed" and option("step_hours") is None:
         why = "totals count steps, such as days" if apart >= 1 else "no times: each step is an hour"
         note(argument, "assumed", f"{why}, unless the option step_hours says otherwise")
-    if line and times:
-        _tell_of_times(argument, line, times)
     hours = len(timeline) * (24 * apart if apart >= 1 else step)
     hours = float(timeline.lengths.sum()) if timeline.timing == "stated" else hours
-    _doubt_total(argument, hours, len(timeline.runs), timeline.timing == "assumed" and not apart)
+    if uses("total") and len(timeline) > 1:
+        is_mean_year = option("per") == "year" or not uses("period")
+        doubt = _doubt_mean_year if is_mean_year else _doubt_total
+        doubt(argument, hours, len(timeline.runs), timeline.timing == "assumed" and not apart)
 
 
 def _tell_of_times(argument: str, line: Line, times: Times) -> None:
@@ -196,13 +202,24 @@ def _tell_of_times(argument: str, line: Line, times: Times) -> None:
 
 
 def _doubt_total(argument: str, hours: float, years: int, is_untimed: bool) -> None:
-    if (
-        (years < 2 and hours <= _LONGEST_YEAR)
-        or option("per")
-        or not (uses("total") and uses("period"))
-    ):
+    if (years < 2 and hours <= _LONGEST_YEAR) or option("per"):
         return
     span = f"{years} weather years" if years > 1 else f"{hours / 8760:.3g} years"
     shorter = ", or step_hours if the steps are under an hour" * (is_untimed and years < 2)
     mend = f"for a mean year give the option per=year{shorter}"
     note(argument, "doubt", f"totals are for all {span} together; {mend}")
+
+
+def _doubt_mean_year(argument: str, hours: float, years: int, is_untimed: bool) -> None:
+    """Seasons that are labelled as weather years, or a typical day or two, are so by design."""
+    if years > 1:
+        return
+    if 48 < hours < _SHORTEST_YEAR:
+        problem = f"covers only {hours / 24:.3g} days, which are taken to hold all of a year's risk"
+        note(argument, "doubt", f"{problem}; if the rest of the year has any, give all of it")
+    elif is_untimed and option("step_hours") is None:
+        for parts in (2, 4, 6, 12):
+            if hours / parts in (8736, 8760, 8784):
+                problem = f"has no times, so its {hours:,.0f} steps are taken as {parts} years"
+                mend = f"if they are one year, give the option step_hours={1 / parts:.10g}"
+                note(argument, "doubt", f"{problem}; {mend}")

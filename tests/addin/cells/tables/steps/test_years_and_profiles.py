@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridrel_addin import call
-from support.accounts import table, with_doubts
+from support.accounts import account, table, with_doubts
 from support.loads import UNITS, levels, moments, read
 from support.results import columns, refusal
 
@@ -224,3 +224,39 @@ def test_percentages_as_text_under_a_header_that_says_so():
 )
 def test_weak_suspicions_are_doubts(rows, doubt):
     assert doubt in read(rows, per="year")[1][0]
+
+
+@pytest.mark.parametrize(
+    ("steps", "options", "words"),
+    [
+        (2184, "per=year", "covers only 91 days"),
+        (8760, "per=year; step_hours=0.5", "covers only 182 days"),
+        (17_520, "per=year", "step_hours=0.5"),
+        (35_136, "per=year", "step_hours=0.25"),
+        (2184, "", None),
+        (8736, "per=year", None),
+        (26_280, "per=year", None),
+        (17_520, "per=year; step_hours=1", None),
+        (17_520, "per=year; step_hours=0.5", None),
+    ],
+)
+def test_a_mean_year_from_what_may_be_no_whole_years_is_a_doubt(steps, options, words):
+    load = 900 + np.arange(steps) % 24
+    doubts = account("doubt", "REL_LOLE", UNITS, load, None, None, options)
+    assert [words in each for each in doubts] == [True] * bool(words)
+
+
+def test_a_study_doubts_a_month_but_not_labelled_seasons():
+    [doubt] = account("doubt", "REL_FIRM_NEEDED", 3, "lolh", UNITS, 900 + np.arange(744) % 24)
+    assert doubt.startswith("covers only 31 days")
+    assert not account("doubt", "REL_FIRM_NEEDED", 3, "lolh", UNITS, FORMS["labels and stamps"])
+
+
+def test_the_last_of_what_was_read_sums_up_the_load():
+    rows = [["time", "load"], *reversed([list(each) for each in zip(STAMPS, DRY, strict=True)])]
+    *_, order, whole = (
+        row[2]
+        for row in call("REL_EXPLAIN", "REL_LOLE", UNITS, rows)
+        if row[:2] == ["load", "read"]
+    )
+    assert order.startswith("the rows in order of time") and whole.startswith("48 steps of 1 h")
