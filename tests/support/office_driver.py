@@ -80,6 +80,17 @@ class Driver:
         found = (sheet.queryFormulaCells(ERROR).RangeAddressesAsString for sheet in sheets)
         return list(filter(None, found))
 
+    def drawn(self, sheet):
+        """For each chart on the sheet from the top, the y values that each series has in it."""
+        shapes = sorted(self._document.Sheets.getByName(sheet).DrawPage, key=lambda s: s.Position.Y)
+        charts = []
+        for shape in (each for each in shapes if hasattr(each, "Model")):
+            [system] = shape.Model.FirstDiagram.CoordinateSystems
+            series = (each for kind in system.ChartTypes for each in kind.DataSeries)
+            values = (each.Values for one in series for each in one.DataSequences)
+            charts.append([each.NumericalData for each in values if each.Role == "values-y"])
+        return charts
+
     def print_each_sheet_on_a_page(self, most_rows):
         """Gives the names of the visible sheets."""
         sheets = [sheet for sheet in self._document.Sheets if sheet.IsVisible]

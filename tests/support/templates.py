@@ -3,6 +3,7 @@
 python tests/support/templates.py FOLDER BOOK.xlsx...    draws each sheet as a PNG (needs pdftoppm)
 """
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -66,6 +67,15 @@ class InOffice(Template):
         self.office.settle()
         rows = self.office.values(name)
         return _trimmed(rows)
+
+    def drawn(self, sheet="Start"):
+        """The y values of each series of each chart, with no gaps."""
+        self.office.drawn(sheet)
+        self.office.settle()
+        return [
+            [[y for y in ys if not math.isnan(y)] for ys in chart]
+            for chart in self.office.drawn(sheet)
+        ]
 
     def errors(self):
         """The visible cells that show an error value."""

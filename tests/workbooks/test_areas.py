@@ -41,6 +41,30 @@ def test_ties_may_stay_empty():
     assert columns(book["tie_curve"])[ENERGY] == approx([book["isolated_eens"]] * 6)
 
 
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"ties": None, "Ties!A1:C2": [["From", "To", "Capacity"], ["East", "West", 15]]},
+        {"ties": None, "Ties!B3:D4": [["From", "To", "Capacity"], ["East", "West", "15"]]},
+        {"ties": [["East", "West", 15]]},
+        {"ties": [["From", "To", "Capacity,\nMW"], ["East", "West", 15]]},
+    ],
+    ids=["at A1", "at B3", "no header", "line break"],
+)
+def test_the_ties_are_scaled_however_they_were_pasted(inputs):
+    expected = columns(Saved("areas")["tie_curve"])[ENERGY]
+    assert columns(Calculated("areas", **inputs, years=2)["tie_curve"])[ENERGY] == approx(expected)
+
+
+def test_ties_that_cannot_be_scaled_give_no_curve():
+    book = Calculated(
+        "areas", ties=[["From", "To", "Capacity"], ["East", "West", "15 MW"]], years=2
+    )
+    assert book["system_eens"] == approx(Saved("areas")["system_eens"])
+    assert set(columns(book["tie_curve"])[ENERGY]) == {"–"}
+    assert "The sizes on Ties cannot be varied" in book["caution_line"]
+
+
 def test_a_row_that_holds_no_tie_gets_no_answer():
     assert "holds no tie" in Calculated("areas", tie_row=1, years=50)["answer"]
 

@@ -1,9 +1,18 @@
 import pytest
 from pytest import approx
+from scipy import stats
 
 from gridrel.equipment import fit_life, fit_tail
 from gridrel_workbooks.datasets import bearings, crane_motors, launch_vehicle
 from support.templates import Calculated
+
+# 0.05 is the chance of no failure at a scale of 216.2, by which 5% fail at 48.96.
+NO_FAILURE = {"records": [["time", "failed"], [100, 0], [200, 0], [300, 0]], "fixed_shape": 2}
+TWO_FAILURES = {
+    "register": [["Age", "Failed"], [30, 1], [31, 1], [20, 0], [25, 0]],
+    "as_of": None,
+    "records_from": None,
+}
 
 
 def calculated(name, **inputs):
@@ -24,6 +33,46 @@ def test_equipment_gives_the_worked_values():
     # The chain is a tree, so each state's weight is a product of ratios of rates.
     one, both, busbar = 0.16 / 146, 0.16 * 0.08 / 146**2, 0.001 / 1095
     assert value("failed_probability") == approx((both + busbar) / (1 + one + both + busbar))
+
+
+def test_equipment_puts_its_parts_in_series_and_any_may_be_left_out():
+    value = calculated("equipment")
+    *parts, whole = value("parts")[1:]
+    assert parts[2][1:3] == approx([((22 / 19) ** 5.2 - (12 / 19) ** 5.2) / 10, 24])
+    assert parts[3][3:] == approx([value("failed_probability"), value("failed_frequency")])
+    assert whole[3] / (1 - whole[3]) == approx(sum(each[3] / (1 - each[3]) for each in parts))
+    header = [["Name", "Failure rate", "MTTR"]]
+    value = calculated("equipment", sources=header, chain=None, transitions=None, cable_repair=None)
+    assert (value("outages"), value("check")) == (0, "OK")
+    assert value("answer").startswith("The ageing unit is sound at 12 years.")
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "cell", "words"),
+    [
+        ("equipment", {"failed_states": None}, "markov_answer", "Enter the failed states"),
+        ("equipment", {"Transitions!A6": "Both dwon"}, "answer", "Check the spelling"),
+        ("equipment", {"sources_needed": 3}, "check", "3 is more than the 2 components"),
+        ("equipment", {"cable_age": -1}, "answer", "There is no answer"),
+        ("equipment", {"cable_age": 20}, "caution_line", "Chain on Supply chain; Transitions"),
+        ("distributions", {"normal_mean": 7}, "caution_line", "Other neighbours on Sum"),
+        ("assets", {"lead_months": None}, "answer", 'Fill in "Delivery time'),
+        ("life-data", {"confidence_level": None}, "answer", 'Fill in "Confidence"'),
+        ("life-data", {"distribution": "normal", "survival": 0.99}, "caution_line", "below 0"),
+        ("life-data", NO_FAILURE, "answer", "95% survive to an age of at least 49.0."),
+        ("tails", {"keep": 3}, "answer", 'See "Check of the inputs" below.'),
+        ("tails", {"limit": 0.1}, "caution_line", "The limit is below the values"),
+        ("assets", TWO_FAILURES, "caution_line", "fewer than 5 failures"),
+    ],
+)
+def test_a_slip_is_told_in_or_beside_the_answer(name, inputs, cell, words):
+    assert words in Calculated(name, **inputs)[cell]
+
+
+def test_life_data_prices_the_chance_of_a_failure():
+    value = calculated("life-data")
+    life = stats.weibull_min(2.101847, scale=81.87456)
+    assert value("failure_cost") == approx((1 - life.sf(50) / life.sf(30)) * 0.5 * 8 * 12_000, 1e-5)
 
 
 def test_the_examples_give_the_worked_values():
@@ -81,7 +130,7 @@ def test_tails_gives_the_worked_values_and_takes_more():
     assert [row[4] for row in value("estimates")[1:3]] == ["below", "above"]
     value = calculated("tails", keep=11, **{"Values!A13": 0.25})
     assert [row[4:] for row in value("estimates")[1:3]] == [["–", ""]] * 2
-    assert value("left_as_shipped") == "Size of the whole sample; Limit"
+    assert value("left_as_shipped") == "Size of the whole sample (400); Limit (0.3)"
     values = [*launch_vehicle.LARGEST[400], 0.25]
     assert value("estimates")[5][1] == approx(
         fit_tail(values, 400, 0.3, "gpd", "mle", keep=11).probability.value

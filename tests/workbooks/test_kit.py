@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import chain
 from pathlib import Path
 
 import openpyxl
@@ -9,15 +10,19 @@ import pytest
 from openpyxl.utils import range_boundaries
 
 from gridrel_addin.hosts.embedded import recalculate
+from gridrel_addin.hosts.embedded.addresses import Area, address
 from gridrel_addin.hosts.embedded.package import Package
 from gridrel_workbooks.kit import Book, add_data_sheet
 from gridrel_workbooks.kit.fields import ANY_TEXT
 from gridrel_workbooks.kit.styles import STYLES
 from support.office_inputs import STUDIES
-from support.templates import Template
+from support.templates import Saved, Template
 
 PATH = Path("book.xlsx")
-ROWS = [["name", "capacity", "derate"], *([f"Блок {at}", 100 + at, None] for at in range(9))]
+ROWS = [
+    ["name", "capacity", "derate"],
+    *([f"Блок {at}", 100 + at, at % 2 or None] for at in range(9)),
+]
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +57,8 @@ def checksums(recalculation):
         {"B2": "Derate, MW", "C2": "Capacity, MW"},
         {"B9": "106 MW"},
         {"N5002": "x"},
+        {"C9": "x"},
+        {"B4": "101 MW"},
     ],
     ids=str,
 )
@@ -67,12 +74,37 @@ def test_a_table_is_read_as_far_as_it_is_filled_and_no_further_in_silence(conten
     assert "entries outside" in calculated(content, {"A5003": 1}).named("input_warning")
 
 
+def pasted(rows):
+    places = Area(2, 1, 1 + len(rows), len(rows[0])).cells()
+    return {address(*at): cell for at, cell in zip(places, chain(*rows), strict=True)}
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning", "caution"),
+    [
+        ({}, False, False),
+        ({"B7": 500}, False, False),
+        ({"B3": 500}, False, True),
+        (pasted([ROWS[0], ["A", 1, 0], ["B", 2, 0]]), True, True),
+        (pasted([ROWS[0], ["A", 1, 0]]), False, True),
+        (pasted([["capacity", "name"], *([at, "A"] for at in range(30))]), False, True),
+        (pasted([ROWS[0], *(["A", 108, 5] for _ in range(9))]), False, False),
+        (pasted([ROWS[0], *(["A", 108, 5] for _ in range(30))]), False, False),
+    ],
+    ids=["none", "edit", "first row", "shorter", "one row", "narrower", "as long", "longer"],
+)
+def test_what_a_paste_leaves_of_the_example_is_told(content, cells, warning, caution):
+    found = calculated(content, cells)
+    assert ("example's rows below yours" in found.named("input_warning")) == warning
+    assert ("part of the example" in found.named("input_caution")) == caution
+
+
 def test_a_name_that_chooses_a_range_follows_the_table(content):
     book = openpyxl.load_workbook(io.BytesIO(content))
     book["Start"]["H1"] = "=SUM(units)"
     book["Units"]["M700"] = 1000
     book.save(edited := io.BytesIO())
-    assert recalculate(edited.getvalue(), PATH).value("Start", 1, 8) == 1000 + sum(range(100, 109))
+    assert recalculate(edited.getvalue(), PATH).value("Start", 1, 8) == 1004 + sum(range(100, 109))
 
 
 @pytest.mark.parametrize("name", STUDIES)
@@ -100,6 +132,14 @@ def test_every_yellow_cell_is_watched_and_no_cell_shows_an_error(name):
                     top <= cell.row <= bottom and left <= cell.column <= right
                     for top, left, bottom, right in areas
                 ), cell
+
+
+@pytest.mark.parametrize("name", [each for each in STUDIES if not each.endswith("-examples")])
+def test_a_working_template_opens_on_an_answer_with_its_account(name):
+    book = Saved(name)
+    assert book["answer"].strip().endswith(".")
+    assert (book["check"], book["doubts"], book["caution_line"].strip()) == ("OK", "None", "")
+    assert re.search(r"\d", book["what_was_read"])
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -75,6 +75,12 @@ def test_the_cost_curve_runs_past_the_optimum(inputs):
     assert 1 <= min(total) * 1e6 / book["least_cost"] < 1.01
 
 
+def test_wind_that_is_given_as_shares_gets_no_answer():
+    shares = [["Output"], *([each / 400] for each in expansion.wind_output())]
+    answer = Calculated("reserve", wind=shares, wind_capacity=400)["elcc_answer"]
+    assert "give its output in MW, not as shares. Mind the doubts" in answer
+
+
 def test_a_wind_farm_has_no_share_of_a_capacity_that_it_exceeds(reserve):
     assert reserve["wind_share"] == approx(reserve["wind_elcc"] / 400)
     book = Calculated("reserve", wind_capacity=100, target_index="MWh a year", target=5000)

@@ -4,3 +4,5 @@ SHAPE = 5.2
 SCALE = 19
 AGE = 12
 HORIZON = 10
+# Illustrative, and no part of that example.
+REPAIR_HOURS = 24

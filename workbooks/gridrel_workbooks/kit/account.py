@@ -2,15 +2,86 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from gridrel_workbooks.kit.book import Book
-from gridrel_workbooks.kit.cells import Block, quoted
+from gridrel_workbooks.kit.cells import Block, is_said, quoted
 from gridrel_workbooks.kit.fields import TEXT
 from gridrel_workbooks.kit.sheet import Sheet
+from gridrel_workbooks.kit.verdict import checked
 
-_ROWS = 80
 _FULL_SHEET = "As read"
 _NEW_LINE = "CHAR(10)"
+# The rows at the top of a sheet of data in which a header may stand.
+_HEADER_ROWS = 4
+# A longer header is cut short in a note.
+_LONGEST_HEADER = 40
+
+
+class Account(NamedTuple):
+    """The hidden table of one call's notes, and formulas for what they come to."""
+
+    notes: Block
+    check: str
+    doubts: str
+    read: list[str]
+    passed_over: str
+
+
+def read_account(
+    book: Book,
+    function: str,
+    arguments: str,
+    tables: Mapping[str, str],
+    result: str = "",
+    is_used: str = "",
+    rows: int = 80,
+) -> Account:
+    """`tables` gives a label for each argument whose reading is summed up, or a formula for the
+    whole line if its reader gives no sum. `result` is as for `checked`.
+
+    `is_used` is a condition, for a call whose tables may be left empty.
+    """
+    notes, check = f'REL_EXPLAIN("{function}",{arguments})', checked(function, arguments, result)
+    if is_used:
+        notes, check = f'IF({is_used},{notes},"–")', f'IF({is_used},{check},"OK")'
+    table = book.add_array(f"=REL_PAD({notes},{rows + 1},3)", rows + 1, 3)
+    return Account(
+        table,
+        book.add_formula(f"={check}"),
+        _of_kind(book, table, "doubt", 3),
+        [_summary(book, table, *each) for each in tables.items()],
+        _of_kind(book, table, "passed_over", 2),
+    )
+
+
+def show_accounts(book: Book, sheet: Sheet, *accounts: Account) -> None:
+    """Lines for the calls' first error, their doubts, what they read and what they passed over.
+
+    The first sheet's lines are named, and its accounts are also listed in full.
+    """
+    is_first = sheet is book.sheets[0]
+    # An error comes first, and ends the reading.
+    firsts = ",".join(f'{each.notes.cell(1, 1)}&""<>"error"' for each in accounts)
+    is_whole = book.add_formula(f"=AND({firsts})")
+
+    def note(label: str, text: str, lines: int, name: str) -> Block:
+        formula = f'=IF(is_fresh,IFERROR(IF({is_whole},{text},"–"),"–"),"–")'
+        return sheet.note(label, formula, lines + is_first, name * is_first)
+
+    *others, check = (each.check for each in accounts)
+    for other in reversed(others):
+        check = f'IF({other}&""="OK",{check},{other})'
+    sheet.check_line(check, "check" * is_first)
+    doubts = note("Doubts", _or_none(book, [each.doubts for each in accounts]), 3, "doubts")
+    sheet.warn_if(doubts, f'LEN($B${doubts.top + 1})>LEN("None")')
+    if sheet.verdict:
+        sheet.verdict.doubts = str(doubts)
+    read = [line for each in accounts for line in each.read]
+    note("What was read", f"&{_NEW_LINE}&".join(read), len(read), "what_was_read")
+    note("Passed over", _or_none(book, [each.passed_over for each in accounts]), 2, "passed_over")
+    if is_first:
+        book.appendices.append(partial(_in_full, book, [each.notes for each in accounts]))
 
 
 def add_account(
@@ -20,48 +91,39 @@ def add_account(
     arguments: str,
     tables: Mapping[str, str],
     result: str = "",
-) -> Block:
-    """Lines for the call's error, its doubts, what it read and what it passed over.
+) -> Account:
+    show_accounts(book, sheet, account := read_account(book, function, arguments, tables, result))
+    return account
 
-    `tables` gives a label for each argument whose reading is summed up, or a formula for the
-    whole line if its reader gives no sum. `result` is as for
-    `Sheet.check`. The first sheet's lines are named, and its account is also listed in full.
-    Gives the hidden table of notes.
+
+def read_as(
+    book: Book, notes: Block, argument: str, roles: Sequence[str], room: Block
+) -> tuple[Block, str]:
+    """A hidden row as wide as a sheet of data, with 1 for each column of these roles.
+
+    Also a condition: it has a 1 for each of those roles that was read.
     """
-    is_first = sheet is book.sheets[0]
-    call = f'=REL_PAD(REL_EXPLAIN("{function}",{arguments}),{_ROWS + 1},3)'
-    notes = book.add_array(call, _ROWS + 1, 3)
-    # An error comes first, and ends the reading.
-    if_read = partial(_if_read, book.add_formula(f'={notes.cell(1, 1)}&""<>"error"'))
-    sheet.check(function, arguments, result, "check" * is_first)
-    doubts = _of_kind(book, notes, "doubt", 3)
-    cell = sheet.note("Doubts", if_read(doubts), 3 + is_first, "doubts" * is_first)
-    sheet.warn_if(cell, f'LEN($B${cell.top + 1})>LEN("None")')
-    read = f"&{_NEW_LINE}&".join(_summary(book, notes, *each) for each in tables.items())
-    sheet.note("What was read", if_read(read), len(tables) + is_first, "what_was_read" * is_first)
-    passed = _of_kind(book, notes, "passed_over", 2)
-    sheet.note("Passed over", if_read(passed), 1 + is_first, "passed_over" * is_first)
-    if is_first:
-        book.caution = 'IF(LEN(doubts)>LEN("None")," Mind the doubts below.","")'
-        label = '=IF(LEN(TRIM(left_as_shipped))>0,"Still the example\'s","")'
-        sheet.warn_if(sheet.note(label, "=left_as_shipped", 2), "1")
-        book.appendices.append(partial(_in_full, book, notes))
-    return notes
-
-
-def read_as(book: Book, notes: Block, argument: str, roles: Sequence[str], header: Block) -> Block:
-    """A hidden row as wide as a table's `header`, with 1 for each column of these roles."""
-    found = []
+    rows, found = [], []
     for role in roles:
-        says_so = f'ISNUMBER(FIND(""" as {role},",{notes.column(2)}&","))'
-        row = _last(book, notes, f"{_is(notes.column(0), argument)}*{says_so}")
-        found.append(f'IF({row}>0,INDEX({notes.column(2)},{row}),"")')
+        says_so = f'ISNUMBER(FIND(" as {role},",{notes.column(2)}&","))'
+        rows.append(_last(book, notes, f"{_is(notes.column(0), argument)}*{says_so}"))
+        found.append(f'IF({rows[-1]}>0,INDEX({notes.column(2)},{rows[-1]}),"")')
     text = book.add_formula(f"={'&'.join(found)}")
-    return book.add_array(f'=1*ISNUMBER(FIND(""""&TRIM({header})&""" as",{text}))', 1, header.width)
+    tops = [room._replace(top=row, bottom=row) for row in range(_HEADER_ROWS)]
+    labels = [f'"column "&COLUMN({tops[0]})']
+    for top in tops:
+        header = f'TRIM(SUBSTITUTE({top},{_NEW_LINE}," "))'
+        cut = f'LEFT({header},{_LONGEST_HEADER - 3})&"..."'
+        labels.append(f'""""&IF(LEN({header})>{_LONGEST_HEADER},{cut},{header})&""""')
+    named = "+".join(f'ISNUMBER(FIND({label}&" as",{text}))' for label in labels)
+    columns = book.add_array(f"=1*({named}>0)", 1, room.width)
+    return columns, f"SUM({columns})={'+'.join(f'({row}>0)' for row in rows)}"
 
 
-def _if_read(is_whole: str, text: str) -> str:
-    return f'=IF(is_fresh,IFERROR(IF({is_whole},{text},"–"),"–"),"–")'
+def _or_none(book: Book, texts: Sequence[str]) -> str:
+    """Each text begins with a new line, unless it is empty."""
+    joined = book.add_formula(f"={'&'.join(texts)}")
+    return f'IF({is_said(joined)},MID({joined},2,9999),"None")'
 
 
 def _is(column: Block, word: str) -> str:
@@ -84,7 +146,7 @@ def _summary(book: Book, notes: Block, argument: str, label: str) -> str:
 
 
 def _of_kind(book: Book, notes: Block, kind: str, most: int) -> str:
-    """The first notes of a kind, a line for each. Notes of one kind stand together."""
+    """The first notes of a kind, each on a new line. Notes of one kind stand together."""
     condition = _is(notes.column(1), kind)
     count, last = book.add_formula(f"=SUMPRODUCT(1*{condition})"), _last(book, notes, condition)
 
@@ -94,21 +156,23 @@ def _of_kind(book: Book, notes: Block, kind: str, most: int) -> str:
 
     others = "".join(f'&IF({count}<{at},"",{_NEW_LINE}&{line(at)})' for at in range(2, most + 1))
     more = f'IF({count}>{most},"("&{most}&" of "&{count}&") ","")'
-    return f'IF({count}=0,"None",{more}&{line(1)}{others})'
+    return f'IF({count}=0,"",{_NEW_LINE}&{more}&{line(1)}{others})'
 
 
-def _in_full(book: Book, notes: Block) -> None:
+def _in_full(book: Book, tables: Sequence[Block]) -> None:
     sheet = book.sheet(
         _FULL_SHEET,
         "How the inputs were read",
         "This is the whole account that REL_EXPLAIN gives for the answer on Start. Look through it "
         "whenever you paste a new table.",
-        first_width=14,
+        first_width=20,
     )
     sheet.worksheet.set_column(2, 2, 100)
-    sheet.header(["Input", "Kind of note", "Note"], [TEXT] * 3, 0)
-    for row in range(1, _ROWS + 1):
-        for column in range(3):
-            cell = notes.cell(row, column)
-            text = f'SUBSTITUTE({cell},"_"," ")' if column == 1 else cell
-            sheet.write(sheet.row + row, column, f'=IFERROR({text},"")', "open_text_cell")
+    for notes in tables:
+        sheet.header(["Input", "Kind of note", "Note"], [TEXT] * 3, 0)
+        for row in range(1, notes.height):
+            for column in range(3):
+                cell = notes.cell(row, column)
+                text = f'SUBSTITUTE({cell},"_"," ")' if column < 2 else cell
+                sheet.write(sheet.row + row, column, f'=IFERROR({text},"")', "open_text_cell")
+        sheet.row += notes.height

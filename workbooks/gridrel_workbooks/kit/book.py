@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gridrel_workbooks.kit.cells import Block, quoted
+from gridrel_workbooks.kit.cells import Block, is_said, quoted
 from gridrel_workbooks.kit.document import Document
 from gridrel_workbooks.kit.sheet import Grid, Sheet
 
@@ -18,9 +18,8 @@ class Book(Document):
         self.saved_text = ""
         # Each adds a sheet that is to come after all others.
         self.appendices: list[Callable[[], None]] = []
-        # A formula for what must be added to the first sheet's answer.
-        self.caution = '""'
         self._guide = ""
+        self._asides: set[str] = set()
 
     def start(
         self,
@@ -40,11 +39,18 @@ class Book(Document):
         sheet.row += 1
         return sheet
 
-    def sheet(self, name: str, title: str, purpose: str, first_width: float = 38) -> Sheet:
-        """A sheet of results, which says so when they cannot be trusted."""
+    def sheet(
+        self, name: str, title: str, purpose: str, first_width: float = 38, is_aside: bool = False
+    ) -> Sheet:
+        """A sheet of results, which says so when they cannot be trusted.
+
+        `is_aside` if its inputs have no bearing on the first sheet's answer.
+        """
         sheet = self.plain_sheet(name, title, purpose, first_width)
-        sheet.write(sheet.row, 0, "=IF(is_fresh,input_warning,freshness)", "warning")
-        sheet.row += 1
+        sheet.caution_row = sheet.row
+        sheet.paragraph("", 1 + is_aside)
+        if is_aside:
+            self._asides.add(name)
         return sheet
 
     def plain_sheet(
@@ -67,8 +73,12 @@ class Book(Document):
         for add_sheet in self.appendices:
             add_sheet()
         start, *others = self.sheets
-        if self.checks.inputs:
-            self.define("caution", self.add_formula(f"={self.caution}"))
+        for sheet in self.sheets:
+            sheet.finish()
+            if sheet.caution_row is not None:
+                self._write_cautions(sheet, sheet.caution_row)
+        if self.checks.inputs and not start.verdict:
+            self.define("caution", self.add_formula('=""'))
         if self._guide:
             start.heading("How to use this workbook")
             start.paragraph(
@@ -83,3 +93,18 @@ class Book(Document):
             start.write(start.row, 1, sheet.title)
             start.row += 1
         return super().to_bytes()
+
+    def _write_cautions(self, sheet: Sheet, row: int) -> None:
+        """A line that lists, among other things, what is still the example's and counts here."""
+        is_start = sheet is self.sheets[0]
+        said = "input_caution"
+        if is_start or sheet.name in self._asides:
+            others = {each.name for each in self.sheets} - self._asides
+            left = self.add_formula(
+                f"={self.checks.left_as_shipped(others if is_start else {sheet.name})}"
+            )
+            said += f'&IF({is_said(left)},"Still the example\'s: "&{left}&".","")'
+        # The first sheet has both of these in other cells.
+        warning, stale = ('""', '""') if is_start else ("input_warning", "freshness")
+        formula = f"=IF(is_fresh,IF({is_said('input_warning')},{warning},TRIM({said})),{stale})"
+        sheet.write(row, 0, formula, "warning_paragraph")

@@ -56,5 +56,15 @@ def translated(cell: str, words: Mapping[str, str]) -> str:
 
 def in_words(number: str, digits: int = 3) -> str:
     """A formula that writes a number for a sentence. Unlike TEXT, FIXED suits every locale."""
-    places = f"MAX(0,MIN(9,{digits - 1}-INT(LOG10(ABS({number})))))"
-    return f'IF({number}=0,"0",FIXED({number},{places}))'
+    fixed = f"FIXED({number},MAX(0,{digits - 1}-INT(LOG10(ABS({number})))))"
+    return f'IF(ABS({number})<1E-4,IF({number}=0,"0","almost 0"),{fixed})'
+
+
+def as_typed(number: str) -> str:
+    """A formula that writes an input for a sentence. Only the decimals of such as 1/3 are cut."""
+    return f"IF({number}=0,0,ROUND({number},MAX(0,4-INT(LOG10(ABS({number}))))))"
+
+
+def is_said(text: str) -> str:
+    """A condition. A template saves an empty text as a space."""
+    return f"LEN(TRIM({text}))>0"

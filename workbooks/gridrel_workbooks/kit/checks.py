@@ -4,6 +4,7 @@ Each input has a checksum. The add-in echoes it, so the two differ when an input
 the add-in has not run. The example's checksum is saved beside them.
 """
 
+from collections.abc import Container
 from itertools import product
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ _ACROSS = Block(SHEET, 0, _PARTS, 0, _PARTS + checksums.CHARACTERS - 1)
 _DOWN = Block(SHEET, 1, _POSITIONS, checksums.CHARACTERS, _POSITIONS)
 # The sizes that a name chooses from, beside that of its room. LibreOffice allows 30 in all.
 _SHORT, _SHORT_WIDTHS = (64, 512), (12,)
-_LONG, _LONG_WIDTHS = (9000, 27_000, 90_000, 270_000), (2, 8, 16, 28)
+_LONG, _LONG_WIDTHS = (9000, 27_000, 90_000, 270_000), (2, 5, 11, 26)
 # A table with more room than this is read only as far as it is filled.
 _MOST_CELLS = 5000
 
@@ -48,6 +49,7 @@ class Checks:
         self.inputs: list[Input] = []
         self._rows: dict[str, int] = {}
         self._warnings: list[str] = []
+        self._cautions: list[str] = []
 
     def watch(self, watched: Input) -> str:
         """Gives what the input's name is to stand for.
@@ -62,7 +64,11 @@ class Checks:
 
     def warn(self, condition: str, text: str) -> None:
         """While the condition holds, the text takes the place of every answer."""
-        self._warnings.append(f'IF({condition},{quoted(text + " ")},"")')
+        self._warnings.append(_said_if(condition, text))
+
+    def caution(self, condition: str, text: str) -> None:
+        """While the condition holds, the text stands under the answer."""
+        self._cautions.append(_said_if(condition, text))
 
     def warn_beyond(self, room: Block, rows: int, columns: int) -> None:
         """Warn of entries in this many rows below the room, or columns to its right."""
@@ -75,6 +81,19 @@ class Checks:
         """A condition: these inputs, or else all, are as they were shipped."""
         cells = ",".join(self._cell(name, _IS_EXAMPLE) for name in names)
         return f"MIN({cells})=1" if names else "is_example"
+
+    def left_as_shipped(self, sheets: Container[str]) -> str:
+        """Once some of the data are the user's own, a list of the others on these sheets."""
+        data = [each for each in self.inputs if each.is_data]
+        labels = "&".join(
+            f"IF(AND({self.is_example(each.name)},{self._cell(each.name, _SUM)}<>0),"
+            f'{quoted("; " + each.placed)},"")'
+            for each in data
+            if each.room.sheet in sheets
+        )
+        if not labels:
+            return '""'
+        return f'IF({self.is_example(*(each.name for each in data))},"",MID({labels},3,999))'
 
     def example_cells(self) -> dict[str, tuple[int, int]]:
         """Where each of the example's checksums is to be saved, and its row and column from 1."""
@@ -100,7 +119,8 @@ class Checks:
             "is_fresh": f"MIN({fresh})=1",
             "is_example": f"MIN({example})=1",
             "input_warning": "&".join(self._warnings) or '""',
-            "left_as_shipped": self._left_as_shipped(),
+            "left_as_shipped": self.left_as_shipped({each.room.sheet for each in self.inputs}),
+            "input_caution": "&".join(self._cautions) or '""',
         }
         for row, (name, formula) in enumerate(totals.items(), last + 1):
             worksheet.write_row(row, 0, [name, f"={formula}"])
@@ -130,23 +150,15 @@ class Checks:
         for column, formula in formulas.items():
             worksheet.write_formula(row, column, f"={formula}")
 
-    def _left_as_shipped(self) -> str:
-        """Once some of the data are the user's own, a list of those that are not."""
-        data = [each for each in self.inputs if each.is_data]
-        if not data:
-            return '""'
-        labels = "&".join(
-            f"IF(AND({self.is_example(each.name)},{self._cell(each.name, _SUM)}<>0),"
-            f'{quoted("; " + each.placed)},"")'
-            for each in data
-        )
-        return f'IF({self.is_example(*(each.name for each in data))},"",MID({labels},3,999))'
-
     def _row(self, name: str) -> int:
         return self._rows.setdefault(name, 1 + 2 * len(self._rows))
 
     def _cell(self, name: str, column: int) -> str:
         return str(Block(SHEET, *(self._row(name), column) * 2))
+
+
+def _said_if(condition: str, text: str) -> str:
+    return f'IF(IFERROR({condition},FALSE),{quoted(text + " ")},"")'
 
 
 def _ranges(room: Block) -> list[Block]:

@@ -38,9 +38,9 @@ def of_text(name: str, room: Block, across: Block, down: Block) -> list[str]:
     for column in range(room.width if room.height > _TOP_ROWS else 0):
         cells = f"INDEX({name},0,{column + 1})"
         text = _characters(cells, across, f"SIN(ROW({cells})+{column / 20})")
-        # Any text is more than any number.
-        below = f"SUMPRODUCT(({cells}>1E+307)*(ROW({cells})>{room.top + _TOP_ROWS}))"
-        parts.append(f"IF(COLUMNS({name})>{column},IF({below}>0,{text},0),0)")
+        top = room._replace(top=room.top - 1, bottom=room.top + _TOP_ROWS - 1).column(column)
+        has_text_below = f"COUNTA({cells})-COUNT({cells})>COUNTA({top})-COUNT({top})"
+        parts.append(f"IF(COLUMNS({name})>{column},IF({has_text_below},{text},0),0)")
     return parts
 
 

@@ -8,6 +8,7 @@ from gridrel_workbooks.kit.book import Book
 from gridrel_workbooks.kit.cells import Block, Formula, Table
 from gridrel_workbooks.kit.checks import Input
 from gridrel_workbooks.kit.fields import COLUMNS, GENERAL, TEXT, Rule
+from gridrel_workbooks.kit.leftovers import watch_leftovers
 from gridrel_workbooks.kit.sheet import Sheet
 from gridrel_workbooks.kit.styles import NAVY
 
@@ -59,6 +60,7 @@ def add_data_sheet(
     whole = block._replace(top=0, right=width - 1)
     sheet.define(name, book.checks.watch(Input(name, sheet_name, whole, is_data=True)))
     book.checks.warn_beyond(whole, 100, 20)
+    watch_leftovers(book, block, rows, sheet_name)
     return whole._replace(top=1)
 
 
@@ -82,11 +84,19 @@ def add_input_table(
     spare rows.
     """
     block = _write(sheet, rows, room, column, spare, columns, formats)
-    sheet.define(name, sheet.book.checks.watch(Input(name, label, block, bool(label))))
+    sheet.define(name, sheet.book.checks.watch(watched := Input(name, label, block, bool(label))))
+    if label:
+        watch_leftovers(sheet.book, block, rows, watched.placed)
     if block.height > len(rows):
         is_last = sheet.row <= block.bottom
         sheet.book.checks.warn_beyond(block, 100 if is_last else 1, 1)
     return block
+
+
+def has_rows(name: str) -> str:
+    """A condition: the table holds more than a header, which is in its first or second row."""
+    header = f"MAX(COUNTA(INDEX({name},1,0)),COUNTA(INDEX({name},2,0)))"
+    return f"OR(COUNT({name})>0,COUNTA({name})>{header})"
 
 
 def _write(

@@ -54,8 +54,8 @@ def add_report(
     and the sheet must say why.
     """
     # The spare column takes REL_PAD's notice of any further columns.
-    padded = f"REL_PAD({call},{rows + 1},{len(columns) + 1})"
-    formula = f'=IFERROR({padded},"–")' if is_optional else f"={padded}"
+    table = f'IFERROR({call},"–")' if is_optional else call
+    formula = f"=REL_PAD({table},{rows + 1},{len(columns) + 1})"
     array = sheet.book.add_array(formula, rows + 1, len(columns))
     shown = {source: each for source, each in enumerate(columns) if each}
     block = Block(sheet.name, sheet.row, column, sheet.row + rows, column + len(shown) - 1)

@@ -10,12 +10,14 @@ from gridrel_workbooks.kit.cells import Block, Formula, Table, Value, quoted, tr
 from gridrel_workbooks.kit.checks import Input
 from gridrel_workbooks.kit.document import Document
 from gridrel_workbooks.kit.fields import GENERAL, TEXT, TIME, Rule, one_of
+from gridrel_workbooks.kit.verdict import Verdict, checked
 
 # How many rows of the usual height a chart covers.
 CHART_ROWS = 16
 COLUMN_WIDTH = 14
 _PARAGRAPH_WIDTH = 100
 _LINE_HEIGHT = 15
+_CHECK = "Check of the inputs"
 
 
 class Grid(NamedTuple):
@@ -33,6 +35,8 @@ class Sheet:
     ) -> None:
         self.book, self.name, self.title = book, name, title
         self.row = 0
+        self.verdict: Verdict | None = None
+        self.caution_row: int | None = None
         # The inputs that published figures here were made from. With none named, all count.
         self.example_inputs: Sequence[str] = ()
         # The last column of a paragraph, and its width in characters.
@@ -78,14 +82,24 @@ class Sheet:
 
     def answer(self, *parts: str, lines: int = 3, name: str = "answer") -> None:
         """The result in plain words. The parts are text and formulas in turn, text first."""
-        joined = "&".join(part if at % 2 else quoted(part) for at, part in enumerate(parts) if part)
-        joined += "&caution" if self.name == "Start" else ""
-        failed = '"There is no answer. See the check of the inputs below."'
-        whole = f"IF(LEN(TRIM(input_warning))>0,input_warning,IFERROR({joined},{failed}))"
-        formula = f'=IF(is_fresh,{whole},"There is no answer until the add-in has run.")'
-        if name:
-            self.define(name, Block(self.name, self.row, 0, self.row, 0))
-        self._across(0, formula, "answer", 18 * lines + 8)
+        words = "&".join(part if at % 2 else quoted(part) for at, part in enumerate(parts) if part)
+        self.verdict = Verdict(self.row, words)
+        self.define(name, Block(self.name, self.row, 0, self.row, 0))
+        self._across(0, "", "answer", 18 * lines + 8)
+        if self.name == "Start":
+            self.define("caution_line", Block(self.name, self.row, 0, self.row, 0))
+            self.caution_row = self.row
+            self._across(0, "", "warning_paragraph", 3 * _LINE_HEIGHT + 1)
+            # It serves as the gap that a chart or a heading leaves above itself.
+            self.row -= 1
+
+    def finish(self) -> None:
+        """Write the answer, now that the lines that it points to are known."""
+        if self.verdict:
+            caution = self.book.add_formula(f"={self.verdict.caution()}")
+            if self.name == "Start":
+                self.define("caution", caution)
+            self.write(self.verdict.row, 0, self.verdict.formula(caution), "answer")
 
     def note(self, label: str, formula: str, lines: int = 1, name: str = "") -> Block:
         """A label, and text that may take several lines."""
@@ -122,12 +136,19 @@ class Sheet:
         remark: str = "",
         is_data: bool = False,
         number_format: str = GENERAL,
+        is_optional: bool = False,
     ) -> None:
-        """A marked, named and validated cell. `is_data` if it belongs to the example's system."""
+        """A marked, named and validated cell. `is_data` if it belongs to the example's system.
+
+        A blank could pass for 0 or a default, so on Start one that was shipped filled is refused.
+        """
         cell = Block(self.name, self.row, 1, self.row, 1)
         self.write(self.row, 1, value, "input", number_format)
         self.validate(cell, rule)
-        self.book.checks.watch(Input(name, label, cell, is_data))
+        shipped = f"{value:,.10g}" if isinstance(value, int | float) else value
+        self.book.checks.watch(Input(name, f"{label} ({shipped})", cell, is_data))
+        if self.name == "Start" and value is not None and not is_optional:
+            self.book.checks.warn(f"ISBLANK({name})", f'Fill in "{label}" below.')
         self._finish_line(label, name, unit, remark, 3)
 
     def choice(self, label: str, name: str, keys: Mapping[str, str], remark: str = "") -> str:
@@ -156,20 +177,19 @@ class Sheet:
         arguments: str,
         result: str = "",
         name: str = "",
-        label: str = "Check of the inputs",
+        label: str = _CHECK,
     ) -> None:
-        """A line that says OK, or why the call fails.
-
-        `result` is a cell that holds a number if the call worked, which spares making it again.
-        """
-        call = f'REL_CHECK("{function}",{arguments})'
-        found = self.book.add_formula(
-            f'=IF(ISNUMBER({result}),"OK",{call})' if result else f"={call}"
+        """A line that says OK, or why the call fails. `result` is as for `checked`."""
+        self.check_line(
+            self.book.add_formula(f"={checked(function, arguments, result)}"), name, label
         )
-        known = f'IFERROR({found},"An input cell holds an error value.")'
-        formula = f'=IF(is_fresh,{known},"Not checked, since the results are stale.")'
+
+    def check_line(self, found: str, name: str = "", label: str = _CHECK) -> None:
+        formula = f'=IF(is_fresh,{found},"Not checked, since the results are stale.")'
         cell = self.note(label, formula, 2, name)
         self.warn_if(cell, f'$B${cell.top + 1}&""<>"OK"')
+        if self.verdict:
+            self.verdict.checks.append((label, str(cell)))
 
     def warn_if(self, cells: Block, condition: str) -> None:
         """`condition` refers only to this sheet, as Excel's older formats insist."""

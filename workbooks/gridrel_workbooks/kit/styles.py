@@ -24,6 +24,12 @@ STYLES: dict[str, Mapping[str, object]] = {
     "remark": {"font_color": "#595959", "indent": 1},
     "published": {"font_color": "#595959", "align": "right"},
     "warning": {"bold": True, "font_color": "#C00000"},
+    "warning_paragraph": {
+        "bold": True,
+        "font_color": "#C00000",
+        "text_wrap": True,
+        "valign": "top",
+    },
     "caution": {"bold": True, "font_color": "#B45309", "align": "right"},
     "map_header": _HEADER | {"align": "center", "font_size": 9},
     "map_cell": _RULED | {"align": "center", "valign": "vcenter", "font_size": 8},

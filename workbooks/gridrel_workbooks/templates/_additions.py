@@ -9,6 +9,7 @@ from gridrel_workbooks.kit import (
     add_input_table,
     add_report,
     in_words,
+    is_said,
 )
 from gridrel_workbooks.kit.fields import (
     ANY_NUMBER,
@@ -55,6 +56,7 @@ def add_build_sheet(book: Book) -> None:
         "Real units come in sizes and fail, so their best mix does not meet Markovich's criterion, "
         "which is shown here for the lowest cost on offer. Type the offers on the right, where a "
         "blank max count is no limit. The example's offers are synthetic.",
+        is_aside=True,
     )
     arguments = f"units,load,candidates,voll,{EXACTLY}"
     sheet.result("Deficit probability by Markovich", "=markovich_lolp", PROBABILITY)
@@ -86,14 +88,16 @@ def add_elcc_sheet(book: Book) -> None:
         "By how many MW can every hour's load grow, with the addition, at today's risk? The wind "
         "farm and the new units are each added alone, and neither is on Units. Give the wind a row "
         "for each row of the load. The example's wind is synthetic.",
+        is_aside=True,
     )
     sheet.worksheet.set_column(1, 1, 16)
     rating = 'IF(ISBLANK(wind_capacity),"highest output","capacity")'
+    why_not = f'IF({is_said("wind_misfit")},": "&wind_misfit,"")'
     sheet.answer(
         "",
         f'IF(ISNUMBER(wind_share),"The wind farm carries "&{in_words("wind_elcc")}&" MW, which is '
         f'"&FIXED(100*wind_share,1)&"% of its "&{rating}&" of "&{in_words("wind_rating")}&" MW.",'
-        '"There is no answer for the wind farm. See the lines below.")',
+        f'"There is no answer for the wind farm"&{why_not}&".")',
         lines=2,
         name="elcc_answer",
     )
@@ -105,16 +109,21 @@ def add_elcc_sheet(book: Book) -> None:
     book.define("wind_rating", rated)
 
     sheet.heading("The wind farm, whose output is in column H")
-    too_small = "IF(MAX(wind)>1.05*wind_rating,NA(),wind_rating)"
-    remark = '=IF(MAX(wind)>1.05*wind_rating,"its output is above the capacity entered","")'
-    arguments = _carried(sheet, "wind", index, too_small, remark)
-    formula = f'=IFERROR(AVERAGE(wind)/{too_small},"–")'
+    misfit = book.add_formula(
+        '=IF(MAX(wind)>1.05*wind_rating,"its output is above the capacity entered",'
+        'IF(AND(MAX(wind)<=1,wind_rating>2),"give its output in MW, not as shares",""))'
+    )
+    book.define("wind_misfit", misfit)
+    capacity = f"IF({is_said(misfit)},NA(),wind_rating)"
+    arguments = _carried(sheet, "wind", index, capacity, f"={misfit}")
+    formula = f'=IFERROR(AVERAGE(wind)/{capacity},"–")'
     sheet.result("Its mean output, for comparison", formula, PERCENT)
     add_account(book, sheet, "REL_ELCC", arguments, {"addition": "Output"}, "wind_elcc")
 
     sheet.heading("The new units below")
     installed = book.add_formula('=IFERROR(MAX(INDEX(REL_COPT(new_units),0,1)),"–")')
-    sheet.check("REL_ELCC", _carried(sheet, "new_units", index, installed), "new_units_elcc")
+    arguments = _carried(sheet, "new_units", index, installed)
+    sheet.check("REL_ELCC", arguments, "new_units_elcc", label="Check of the new units")
     add_input_table(sheet, "new_units", expansion.NEW_UNITS, 50, label="New units")
 
     sheet.row = 4

@@ -84,7 +84,10 @@ def _rts96_loads(book: Book) -> Block:
     sheet.row += 1
     sheet.worksheet.freeze_panes(sheet.row + 1, 0)
     columns = {area: (area, ANY_NUMBER) for area in rts96.AREAS}
-    block = add_input_table(sheet, "rts96_loads", rts96.hourly_loads(), columns=columns)
+    formats = dict.fromkeys(rts96.AREAS, decimals(1))
+    block = add_input_table(
+        sheet, "rts96_loads", rts96.hourly_loads(), columns=columns, formats=formats
+    )
     sheet.define("rts96_first_loads", block)
     sheet.worksheet.print_area(0, 0, 40, 7)
     return block._replace(right=0)

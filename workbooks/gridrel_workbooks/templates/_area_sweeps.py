@@ -1,5 +1,6 @@
 """The sheets of areas.xlsx that scale the user's own ties and stores."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gridrel_workbooks.kit import (
@@ -14,6 +15,7 @@ from gridrel_workbooks.kit import (
 )
 from gridrel_workbooks.kit.account import read_as
 from gridrel_workbooks.kit.fields import COUNT, FIGURE, NON_NEGATIVE
+from gridrel_workbooks.kit.input_tables import has_rows
 from gridrel_workbooks.templates._area_tables import add_years_table
 
 AREA_ROOM = 40
@@ -29,6 +31,44 @@ class Network(NamedTuple):
     stores: Block
 
 
+class _Scaling(NamedTuple):
+    """The cells of a table that a sweep multiplies. `can_scale` holds if none would be missed."""
+
+    table: str
+    chosen: str
+    cells_scaled: str
+    can_scale: str
+
+    @staticmethod
+    def of(
+        book: Book,
+        notes: Block,
+        table: str,
+        roles: Sequence[str],
+        room: Block,
+        result: str,
+        rows: str = "1",
+    ) -> "_Scaling":
+        """`result` holds a number if the table could be read at all."""
+        columns, are_found = read_as(book, notes, table, roles, room)
+        within, is_figure = f'{rows}*{columns}*({table}<>"")', f"ISNUMBER(1*{table})"
+        count = book.add_formula(f"=SUMPRODUCT({within}*{is_figure})")
+        # Such as "60 MW".
+        with_units = f"SUMPRODUCT({within}*(1-{is_figure})*ISNUMBER(1*LEFT(TRIM({table}),1)))"
+        is_whole = f"AND({are_found},{with_units}=0,OR({count}>0,NOT({has_rows(table)})))"
+        can_scale = book.add_formula(f"=IFERROR({is_whole},FALSE)")
+        book.checks.caution(
+            f"AND(ISNUMBER({result}),NOT({can_scale}))",
+            f"The sizes on {room.sheet} cannot be varied; give it one row of headers, at A2, and "
+            "plain numbers.",
+        )
+        return _Scaling(table, f"{within}*{is_figure}", count, can_scale)
+
+    def scaled(self, factor: str) -> str:
+        table = self.table
+        return f'IF({self.chosen},{table}*{factor},IF({table}="","",{table}))'
+
+
 def add_tie_size(book: Book, network: Network) -> Block:
     sheet = book.sheet(
         "Tie size",
@@ -40,22 +80,19 @@ def add_tie_size(book: Book, network: Network) -> Block:
     )
     remark = "as the sheet Ties numbers it; blank for all ties"
     sheet.input("Row of the tie to scale", "tie_row", None, COUNT, "", remark)
-    ties = network.ties.column(0)._replace(right=network.ties.right)
-    rows = f"(((tie_row=0)+(ROW({ties})=tie_row))>0)"
+    rows = "(((tie_row=0)+(ROW(ties)=tie_row))>0)"
     roles = ("capacity", "reverse_capacity")
-    columns = read_as(book, network.notes, "ties", roles, _header(network.ties))
-    count = f'=SUMPRODUCT({rows}*{columns}*({ties}<>""))'
-    sheet.result("Capacities that are scaled", count, "0", name="scaled_ties")
+    ties = _Scaling.of(book, network.notes, "ties", roles, network.ties, "system_eens", rows)
+    sheet.result("Capacities that are scaled", f"={ties.cells_scaled}", "0", name="scaled_ties")
     book.checks.warn("AND(tie_row>0,scaled_ties=0)", "The row entered on Tie size holds no tie.")
     sheet.row += 1
     sizes = _sizes(sheet, "tie_sizes", "Share of today's capacity", _TIE_SIZES)
-    chosen = f"(((tie_row=0)+(ROW(ties)=tie_row))>0)*{columns}"
     calls = [
-        f"REL_AREAS(units,loads,{_scaled('ties', chosen, size)},{network.calculation})"
+        f"REL_AREAS(units,loads,{ties.scaled(size)},{network.calculation})"
         for size in _cells(sizes)
     ]
     figures = {"Hours with a deficit": 2, "Energy not served, MWh": 5, "Standard error": 8}
-    return _beside(sheet, sizes, calls, figures, "tie_curve")
+    return _beside(sheet, sizes, calls, figures, "tie_curve", ties.can_scale)
 
 
 def add_storage(book: Book, network: Network) -> None:
@@ -63,17 +100,17 @@ def add_storage(book: Book, network: Network) -> None:
         "Storage",
         "What the stores save",
         "Your system is simulated hour by hour, with stores that charge from surplus and discharge "
-        "into deficits. Every run meets the same outages, so the runs differ only by the stores.",
+        "into deficits. Every run meets the same outages, so the runs differ only by the stores. "
+        "The run with no stores differs from the figure on Start by the luck of the draw.",
         first_width=24,
     )
+    error = "INDEX(stored_risk,system_row,9)"
     sheet.answer(
-        "The stores cut the energy not served from ",
-        in_words("eens_without"),
-        " to ",
-        in_words("eens_with"),
-        " MWh a year. These are sampled, and the second has a standard error of ",
-        in_words("INDEX(stored_risk,system_row,9)", 2),
-        " MWh.",
+        "",
+        f'IF({has_rows("storage")},"The stores cut the energy not served from "'
+        f'&{in_words("eens_without")}&" to "&{in_words("eens_with")}&" MWh a year. These are '
+        f'sampled, and the second has a standard error of "&{in_words(error, 2)}&" MWh.",'
+        '"The sheet Stores is empty.")',
         lines=2,
         name="storage_answer",
     )
@@ -92,17 +129,16 @@ def add_storage(book: Book, network: Network) -> None:
     ]:
         sheet.result(label, f'=IFERROR(1*{formula},"–")', FIGURE, "MWh a year", name=name)
     stored = arguments.format("storage")
-    notes = add_account(book, sheet, "REL_SIMULATE", stored, {"storage": "Stores"}, "eens_with")
-    columns = read_as(book, notes, "storage", ("energy", "duration"), _header(network.stores))
+    account = add_account(book, sheet, "REL_SIMULATE", stored, {"storage": "Stores"}, "eens_with")
+    stores = _Scaling.of(
+        book, account.notes, "storage", ("energy", "duration"), network.stores, "eens_with"
+    )
 
     sheet.heading("The same power with more or less energy")
     sizes = _sizes(sheet, "store_sizes", "Share of today's energy", _STORE_SIZES)
-    calls = [
-        f"REL_SIMULATE({arguments.format(_scaled('storage', str(columns), size))})"
-        for size in _cells(sizes)
-    ]
+    calls = [f"REL_SIMULATE({arguments.format(stores.scaled(size))})" for size in _cells(sizes)]
     figures = {"Hours with a deficit": 1, "Energy not served, MWh": 7, "Standard error": 8}
-    curve = _beside(sheet, sizes, calls, figures, "store_curve")
+    curve = _beside(sheet, sizes, calls, figures, "store_curve", stores.can_scale)
     add_chart(
         sheet,
         corner,
@@ -117,16 +153,6 @@ def add_storage(book: Book, network: Network) -> None:
     add_years_table(sheet, stored, AREA_ROOM, "stored_risk")
 
 
-def _header(room: Block) -> Block:
-    return room._replace(bottom=room.top)
-
-
-def _scaled(table: str, chosen: str, factor: str) -> str:
-    """The table of a data sheet, with the cells that are `chosen` below its header multiplied."""
-    cells = f'{chosen}*(ROW({table})>2)*({table}<>"")'
-    return f'IF({cells},{table}*{factor},IF({table}="","",{table}))'
-
-
 def _sizes(sheet: Sheet, name: str, header: str, sizes: tuple[float, ...]) -> Block:
     columns, formats = {"size": (header, NON_NEGATIVE)}, {"size": "0%"}
     return add_input_table(sheet, name, [["size"], *zip(sizes)], columns=columns, formats=formats)
@@ -137,13 +163,13 @@ def _cells(sizes: Block) -> list[str]:
 
 
 def _beside(
-    sheet: Sheet, sizes: Block, calls: list[str], figures: dict[str, int], name: str
+    sheet: Sheet, sizes: Block, calls: list[str], figures: dict[str, int], name: str, can_scale: str
 ) -> Block:
     """For each call, these columns of the system's row."""
     rows = []
     for call in calls:
         system = sheet.book.add_array(f'=IFERROR(INDEX({call},system_row,0),"–")', 1, 10)
-        rows.append([f"={system.cell(0, column)}" for column in figures.values()])
+        rows.append([f'=IF({can_scale},{system.cell(0, at)},"–")' for at in figures.values()])
     sheet.row = sizes.top
     curve = sheet.table(list(figures), rows, [FIGURE] * len(figures), 1)._replace(left=0)
     sheet.define(name, curve)

@@ -43,8 +43,11 @@ _FLOWS = [
 ]
 
 
-def add_risk_table(sheet: Sheet, arguments: str, areas: int, name: str = "") -> Block:
-    return add_report(sheet, f"REL_AREAS({arguments})", areas + 1, _RISK, name=name, words=_WORDS)
+def add_risk_table(
+    sheet: Sheet, arguments: str, areas: int, name: str = "", *more: tuple[str, str]
+) -> Block:
+    call = f"REL_AREAS({arguments})"
+    return add_report(sheet, call, areas + 1, [*_RISK, *more], name=name, words=_WORDS)
 
 
 def add_years_table(sheet: Sheet, arguments: str, areas: int, name: str) -> Block:

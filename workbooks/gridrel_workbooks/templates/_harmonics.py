@@ -48,7 +48,9 @@ def _inputs(sheet: Sheet) -> None:
     sheet.input("Ageing exponent", "ageing_exponent", case.EXPONENT, NON_NEGATIVE, "", "fitted")
     sheet.input("Peak factor now", "peak_factor", 1.05, POSITIVE)
     sd, remark = round(case.PEAK_FACTOR_SD, 9), "uniform within ±0.02"
-    sheet.input("Its standard deviation", "peak_factor_sd", sd, POSITIVE, "", remark)
+    sheet.input(
+        "Its standard deviation", "peak_factor_sd", sd, POSITIVE, "", remark, number_format="0.0000"
+    )
     sheet.input("Age now", "transformer_age", case.AGE, NON_NEGATIVE, "years")
     sheet.input("Horizon", "transformer_horizon", case.HORIZON, POSITIVE, "years")
     sheet.input(

@@ -5,11 +5,13 @@ from gridrel_workbooks.kit import (
     Book,
     Line,
     Sheet,
-    add_account,
     add_chart,
     add_data_sheet,
     add_report,
     in_words,
+    is_said,
+    read_account,
+    show_accounts,
 )
 from gridrel_workbooks.kit.fields import (
     ANY_TEXT,
@@ -20,27 +22,30 @@ from gridrel_workbooks.kit.fields import (
     TEXT,
     WHOLE,
 )
+from gridrel_workbooks.kit.input_tables import has_rows
+from gridrel_workbooks.kit.verdict import checked
+from gridrel_workbooks.templates._supply_chain import Part, how_often
 
 _MODEL = "transitions,failed_states"
 _STATES_SHOWN = 200
 _STEPS = 16
 
 
-def add_markov_sheets(book: Book) -> None:
+def add_markov_sheets(book: Book) -> Part:
     sheet = book.sheet(
         "Markov",
         "A Markov model",
-        "How often, and for how long, is a system in its failed states? The illustrative example "
-        "is two transformers with one repair crew. Type the model on the sheet Transitions.",
+        "This is for a part of the supply whose components do not fail and recover independently. "
+        "The example is two transformers with one repair crew. Type the model on the sheet "
+        "Transitions, or leave that empty.",
     )
     sheet.worksheet.set_column(1, 1, 26)
+    book.define("has_model", book.add_formula(f"={has_rows('transitions')}"))
     sheet.answer(
-        "The system fails once in ",
-        in_words("1/failed_frequency"),
-        " years, and then for ",
-        in_words("failed_duration"),
-        " hours on average.",
-        lines=1,
+        "",
+        f'IF(has_model,"This part fails "&{how_often("failed_frequency")}&", and then for "'
+        f'&{in_words("failed_duration")}&" hours on average.","The sheet Transitions is empty.")',
+        lines=2,
         name="markov_answer",
     )
     corner = sheet.room_for_chart()
@@ -50,7 +55,7 @@ def add_markov_sheets(book: Book) -> None:
     sheet.input("State at the start", "start_state", None, ANY_TEXT, "", "blank for the first")
     remark = "blank for eight times the slowest repair"
     sheet.input("Period to follow", "markov_hours", None, POSITIVE, "h", remark)
-    _long_run(book, sheet)
+    part = _long_run(book, sheet)
     _in_time(sheet, corner)
     sheet.heading("Each state in the long run")
     columns = [
@@ -60,7 +65,9 @@ def add_markov_sheets(book: Book) -> None:
         ("Mean stay, h", FIGURE),
     ]
     call, words = f"REL_MARKOV({_MODEL})", {"failed": "The failed states together"}
-    add_report(sheet, call, _STATES_SHOWN, columns, name="markov_states", words=words)
+    add_report(
+        sheet, call, _STATES_SHOWN, columns, name="markov_states", words=words, is_optional=True
+    )
     transitions = add_data_sheet(
         book,
         "Transitions",
@@ -74,9 +81,10 @@ def add_markov_sheets(book: Book) -> None:
         first_width=24,
     )
     book.workbook.get_worksheet_by_name(transitions.sheet).set_column(1, 1, 24)
+    return part
 
 
-def _long_run(book: Book, sheet: Sheet) -> None:
+def _long_run(book: Book, sheet: Sheet) -> Part:
     sheet.heading("The failed states together, in the long run")
     for column, label, number_format, unit, name in [
         (2, "Probability", PROBABILITY, "", "failed_probability"),
@@ -84,10 +92,24 @@ def _long_run(book: Book, sheet: Sheet) -> None:
         (4, "Mean duration", FIGURE, "h", "failed_duration"),
     ]:
         sheet.result(label, _merged("", column), number_format, unit, name=name)
-    formula, remark = f"=ROWS(REL_MARKOV({_MODEL},0))-2", "too many if a name is misspelt"
+    formula = f"=IF(has_model,ROWS(REL_MARKOV({_MODEL},0))-1-({is_said('failed_states')}),0)"
+    remark = "too many if a name is misspelt"
     sheet.result("States in the model", formula, WHOLE, remark=remark, name="state_count")
+    book.checks.warn(
+        f"AND(has_model,NOT({is_said('failed_states')}))", "Enter the failed states on Markov."
+    )
+    book.checks.warn(
+        "AND(has_model,failed_frequency=0)",
+        "In the long run, the model on Transitions never fails or never recovers. Check the "
+        "spelling of its states, and give each a way out.",
+    )
     tables = {"transitions": "Transitions"}
-    add_account(book, sheet, "REL_MARKOV", _MODEL, tables, "failed_probability")
+    account = read_account(
+        book, "REL_MARKOV", _MODEL, tables, "failed_probability", "has_model", 16
+    )
+    show_accounts(book, sheet, account)
+    rate = "failed_frequency/(1-failed_probability)"
+    return Part("Markov model", "has_model", rate, "failed_duration", account)
 
 
 def _in_time(sheet: Sheet, corner: tuple[int, int]) -> None:
@@ -96,7 +118,9 @@ def _in_time(sheet: Sheet, corner: tuple[int, int]) -> None:
     hours = sheet.book.add_formula(f"=IF(ISBLANK(markov_hours),8*{repair},markov_hours)")
     sheet.heading("The points of the chart")
     first = f"$B${sheet.row + 3}"
-    sheet.check("REL_MARKOV", f'{_MODEL},{hours},start_state&""', f"{sheet.name}!{first}")
+    found = checked("REL_MARKOV", f'{_MODEL},{hours},start_state&""', f"{sheet.name}!{first}")
+    found = sheet.book.add_formula(f'=IF(has_model,{found},"OK")')
+    sheet.check_line(found, label="Check of the chart")
     probability = _merged(',A{row},start_state&""', 2)
     rows = [[f"={hours}*{step}/{_STEPS}", probability] for step in range(_STEPS + 1)]
     curve = sheet.table(["Time, h", "Probability"], rows, [WHOLE, PROBABILITY])
@@ -114,4 +138,5 @@ def _in_time(sheet: Sheet, corner: tuple[int, int]) -> None:
 
 def _merged(when: str, column: int) -> str:
     """A figure from the last row, below the header and the states."""
-    return f"=INDEX(REL_MARKOV({_MODEL}{when}),state_count+2,{column})"
+    figure = f"INDEX(REL_MARKOV({_MODEL}{when}),state_count+2,{column})"
+    return f'=IF(AND(has_model,{is_said("failed_states")}),{figure},"–")'

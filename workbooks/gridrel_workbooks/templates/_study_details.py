@@ -122,10 +122,10 @@ def _report(
 ) -> Shown:
     above, sheet.row = sheet.row, sheet.row + 1
     sheet.worksheet.set_column(1, len(columns) - 1, 16)
-    call = f'IFERROR({function}({arguments}),"–")'
+    call = f"{function}({arguments})"
     # A system that names no areas has one, called after the column of its load.
     words = {"system": "Whole system", "load": "The one area"}
-    table = add_report(sheet, call, rows, columns, name=name, words=words)
+    table = add_report(sheet, call, rows, columns, name=name, words=words, is_optional=True)
     is_cut = f"AND(LEN(TRIM({table.cell(rows, 0)}))>0,NOT(ISNUMBER({table.cell(rows, 2)})))"
     notice = f"The sheet {sheet.name} has room for only {rows} rows, and is cut short. {mend}"
     cut = f'IF({is_cut},{quoted(notice)},"")'

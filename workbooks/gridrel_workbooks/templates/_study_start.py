@@ -4,7 +4,16 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from gridrel_workbooks.kit import Block, Book, Line, Sheet, add_account, add_chart, in_words
+from gridrel_workbooks.kit import (
+    Block,
+    Book,
+    Line,
+    Sheet,
+    add_account,
+    add_chart,
+    as_typed,
+    in_words,
+)
 from gridrel_workbooks.kit.cells import translated
 from gridrel_workbooks.kit.fields import FIGURE, POSITIVE, TEXT, WHOLE, one_of
 from gridrel_workbooks.kit.sheet import Grid, cell_style
@@ -58,13 +67,13 @@ def begin(book: Book) -> Sheet:
 
 def fill(book: Book, sheet: Sheet, results: Results) -> None:
     arguments = f"target,standard_index,{SYSTEM},{results.options.worth}"
-    needed = book.add_array(f"=REL_FIRM_NEEDED({arguments})", 5, 2)
-    firm, firm_error, risk, risk_error = (needed.cell(row, 1) for row in range(1, 5))
+    needed = book.add_array(f"=REL_FIRM_NEEDED({arguments})", 6, 2)
+    firm, firm_error, risk, risk_error, grid = (needed.cell(row, 1) for row in range(1, 6))
     _remarks(sheet)
-    _answer(sheet, firm, firm_error, risk, risk_error)
+    _answer(sheet, firm, firm_error, risk, risk_error, results.areas.table)
     top = sheet.row
     _standard(sheet)
-    _figures(sheet, results.areas.table, firm, firm_error, risk)
+    _figures(sheet, results.areas.table, firm, firm_error, grid)
     _chart(sheet, top, risk)
     _heat_map(sheet, results.risk_map)
     _lists(sheet, results)
@@ -74,18 +83,16 @@ def fill(book: Book, sheet: Sheet, results: Results) -> None:
 
 
 def _remarks(sheet: Sheet) -> None:
-    """Beside the line on freshness: what must be known before the answer is read."""
+    """Beside the line on freshness."""
     is_example = sheet.book.checks.is_example("units", "loads")
-    has_doubts = 'OR(doubts<>"None",LEN(TRIM(left_as_shipped))>0)'
-    remark = (
-        f'=IF(NOT(is_fresh),"",IF({is_example},"The example is synthetic: it is no real system.",'
-        f'IF({has_doubts},"See Checks, below, before you rely on this.","")))'
-    )
+    remark = f'=IF(AND(is_fresh,{is_example}),"The example is synthetic: it is no real system.","")'
     _put(sheet, sheet.row - 1, _LAST_COLUMN - 9, 10, remark, "caution")
     sheet.define("remark", _cell(sheet, sheet.row - 1, _LAST_COLUMN - 9))
 
 
-def _answer(sheet: Sheet, firm: str, firm_error: str, risk: str, risk_error: str) -> None:
+def _answer(
+    sheet: Sheet, firm: str, firm_error: str, risk: str, risk_error: str, areas: Block
+) -> None:
     book = sheet.book
     verdict = f'IF({firm}>0,"The standard is not met. ","The standard is met. ")'
     measure = translated("standard", {key: each.in_a_sentence for key, each in _INDICES.items()})
@@ -95,14 +102,19 @@ def _answer(sheet: Sheet, firm: str, firm_error: str, risk: str, risk_error: str
         f'"It has "&{size}&" MW of firm capacity to spare")'
     )
     margin = f'IFERROR(", give or take "&{in_words(f"(2*{firm_error})", 1)}&" MW","")'
+    where = (
+        f'IF(COUNT({areas.column(1)})<3,"",IF(ISBLANK(firm_area),'
+        '", shared among the areas by their peaks",", in "&firm_area))'
+    )
     close = (
         f'IFERROR(IF(ABS({risk}-target)<2*{risk_error}," That is too close to call: simulate more '
         'years.",""),"")'
     )
     words = book.add_formula(
         f'=IF(ISNUMBER({firm}),{verdict}&"The system can expect "&{in_words(risk)}&" "&{measure}'
-        f'&", and the standard allows "&target&". "&{capacity}&{margin}&"."&{close},'
-        f'"There is no answer. "&{with_mends_here("check")})'
+        f'&", and the standard allows "&{as_typed("target")}&". "&{capacity}&{margin}&{where}'
+        f'&"."&{close},'
+        f'"There is no answer. "&{with_mends_here("check")}&".")'
     )
     sheet.answer("", words, lines=3)
 
@@ -117,29 +129,32 @@ def _standard(sheet: Sheet) -> None:
     sheet.input("To at most", "target", 3, POSITIVE)
 
 
-def _figures(sheet: Sheet, areas: Block, firm: str, firm_error: str, risk: str) -> None:
+def _figures(sheet: Sheet, areas: Block, firm: str, firm_error: str, grid: str) -> None:
     def of_system(column: int) -> str:
         row = f'MATCH("Whole system",{areas.column(0)},0)'
         return f'=IFERROR(INDEX({areas.column(column)},{row}),"–")'
 
     sheet.heading("The system in a mean year")
-    method = f'=IF(ISNUMBER({firm}),IF(ISNUMBER({firm_error}),"Simulated","Exact"),"–")'
+    way = f'IF(ISNUMBER({firm_error}),"Simulated",IF(ISNUMBER({grid}),"On a grid","Exact"))'
+    method = f'=IF(ISNUMBER({firm}),{way},"–")'
+    step = f'=IF(ISNUMBER({grid}),"of "&{in_words(grid)}&" MW","")'
     spare = f'=IF(ISNUMBER({firm}),IF({firm}<0,"MW; below 0 is a surplus","MW"),"MW")'
     for label, name, formula, number_format, unit in [
         ("Firm capacity needed", "firm_needed", f'=IFERROR({firm},"–")', WHOLE, spare),
         ("Time in deficit", "lolh", of_system(1), FIGURE, "hours"),
         ("Energy not served", "eens", of_system(2), ENERGY, "MWh"),
-        ("Method", "method", method, FIGURE, ""),
+        ("Method", "method", method, FIGURE, step),
     ]:
         _merge(sheet, sheet.row, 1, 3, "result")
-        sheet.write(sheet.row, 4, unit or None, "remark")
+        sheet.write(sheet.row, 4, unit, "remark")
         sheet.result(label, formula, number_format, name=name)
 
 
 def _chart(sheet: Sheet, top: int, risk: str) -> None:
     """Its figures are plain formulas, whose saved values every host keeps."""
-    cells = ['="This system"', '="The standard"', f"=IFERROR({risk},0)", "=target"]
-    names, values = sheet.book.add_column(cells[:2]), sheet.book.add_column(cells[2:])
+    cells = [f'=IF(ISNUMBER({risk}),"This system","No answer")', '="The standard"']
+    names = sheet.book.add_column(cells)
+    values = sheet.book.add_column([f"=IFERROR({risk},NA())", "=target"])
     sheet.define("risk", values.cell(0, 0))
     title = sheet.book.add_formula("=standard")
     line, no_grid = Line("Risk", names, values), {"major_gridlines": {"visible": False}}
@@ -189,14 +204,16 @@ def _lists(sheet: Sheet, results: Results) -> None:
     sheet.define("riskiest_years", _list(sheet, top + 1, 6, years, rows))
     sheet.write(top, 15, "Each class's worth as firm capacity, at the margin", "heading")
     rows = _classes(sheet, *results.accreditation)
-    sheet.define("classes", _list(sheet, top + 1, 15, classes, rows))
+    sheet.define("classes", listed := _list(sheet, top + 1, 15, classes, rows))
     sheet.row = top + 2 + _LISTED
     reasons = {
         "Areas": results.areas.reason,
         "Weather years": results.weather_years.reason,
         "Classes": results.accreditation.reason,
     }
-    text = '""'
+    shares = listed.column(listed.width - classes[-1].span)
+    above = "A share passes 100% if its class stands nearer the deficits than firm capacity does."
+    text = f'IF(MAX({shares})>=1.005,"{above}","")'
     for label, reason in reasons.items():
         text = f'IF(LEN(TRIM({reason}))>0,"{label}: "&{reason},{text})'
     _warning(sheet, text, "lists_note")

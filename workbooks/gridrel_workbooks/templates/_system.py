@@ -43,16 +43,17 @@ def load_profile(peak: str) -> str:
 def add_peak(sheet: Sheet) -> None:
     unused = "not used, since Hourly load holds your own figures"
     remark = f'=IF(shaped_hours>24,"scales the factors of Load shape","{unused}")'
-    sheet.input("Peak load", "peak", rts79.PEAK, POSITIVE, "MW", remark)
+    sheet.input("Peak load", "peak", rts79.PEAK, POSITIVE, "MW", remark, is_optional=True)
 
 
 def add_load_options(sheet: Sheet) -> None:
-    """A cell for each option of the load, and the name `options` for their text."""
+    """A cell for each option of the load, and in a hidden row the name `options` for their text."""
     for name, (label, rule, unit, remark) in _OPTIONS.items():
         sheet.input(label, name, None, rule, unit, remark)
     text = "&".join(f'IF(ISBLANK({name}),"","; {name}="&{name})' for name in _OPTIONS)
     sheet.write(sheet.row, 0, "The options that the formulas pass", "status")
     sheet.write(sheet.row, 1, f'="per=year"&{text}', "status")
+    sheet.worksheet.set_row(sheet.row, options={"hidden": True})
     sheet.define("options", Block(sheet.name, sheet.row, 1, sheet.row, 1))
     sheet.row += 1
 
@@ -87,11 +88,6 @@ def add_system_sheets(book: Book) -> None:
     )
     hours = room._replace(bottom=room.top + _HOURS).column(0)
     book.define("shaped_hours", book.add_formula(f"=IFERROR(SUMPRODUCT(1*({hours}={shape})),0)"))
-    is_shaped = [f"{hours.cell(at, 0)}={shape.cell(at, 0)}" for at in (0, 1, _HOURS - 1)]
-    book.checks.warn(
-        "IFERROR(AND(NOT({}),NOT({}),{}),FALSE)".format(*is_shaped),
-        "Hourly load still has the example's rows below yours. Delete them.",
-    )
     add_load_shape(book)
 
 
@@ -127,5 +123,6 @@ def add_load_shape(book: Book) -> None:
     factors("daily", {"Day's peak, %": rts79.DAILY}, 5)
     labels("Hour ending", range(1, 25), 7)
     factors("hourly", rts79.HOURLY, 8)
+    sheet.worksheet.set_column(8, 7 + len(rts79.HOURLY), 17)
     for gap in (3, 6):
         sheet.worksheet.set_column(gap, gap, 6)

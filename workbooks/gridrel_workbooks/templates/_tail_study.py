@@ -4,7 +4,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gridrel_workbooks.datasets import launch_vehicle
-from gridrel_workbooks.kit import Block, Book, Line, Sheet, add_account, add_chart, in_words
+from gridrel_workbooks.kit import (
+    Block,
+    Book,
+    Line,
+    Sheet,
+    add_account,
+    add_chart,
+    as_typed,
+    in_words,
+)
 from gridrel_workbooks.kit.fields import (
     ANY_NUMBER,
     COUNT,
@@ -50,15 +59,18 @@ class TailStudy:
         ]
         probabilities, uppers = (f"INDEX({prefix}estimates,0,{column})" for column in (2, 4))
         highest = book.add_formula(f"=IF(COUNT({probabilities})>0,MAX({probabilities}),NA())")
+        utmost = book.add_formula(f"=IF(COUNT({uppers})>0,MAX({uppers},{highest}),1)")
         sheet.answer(
-            "By the highest of the estimates, a value above ",
-            f"{prefix}limit",
-            " comes ",
-            _how_often(highest),
-            ". The sample cannot rule out that it comes ",
-            _how_often(book.add_formula(f"=IF(COUNT({uppers})>0,MAX({uppers}),1)")),
+            *("The sample is of ", f"FIXED({prefix}runs,0)"),
+            *(" runs. By the highest of the estimates, a value above ", as_typed(f"{prefix}limit")),
+            *(" comes ", _how_often(highest)),
+            *(". The sample cannot rule out that it comes ", _how_often(utmost)),
             ".",
             name=f"{prefix}answer",
+        )
+        book.checks.caution(
+            f"{prefix}limit<LARGE({prefix}largest,{prefix}keep)",
+            "The limit is below the values that are used, so count those above it instead.",
         )
         corner = sheet.room_for_chart()
         self._inputs(book)
@@ -79,7 +91,16 @@ class TailStudy:
         sheet, prefix = self.sheet, self.prefix
         sheet.heading("Inputs")
         size, remark = f"{prefix}sample_size", "blank if the values are the whole sample"
-        sheet.input("Size of the whole sample", size, self.runs, COUNT, "runs", remark, True)
+        sheet.input(
+            "Size of the whole sample",
+            size,
+            self.runs,
+            COUNT,
+            "runs",
+            remark,
+            True,
+            is_optional=True,
+        )
         runs = f"=IF(ISBLANK({size}),COUNT({prefix}largest),{size})"
         book.define(f"{prefix}runs", book.add_formula(runs))
         sheet.input("Limit", f"{prefix}limit", launch_vehicle.LIMIT, ANY_NUMBER, is_data=True)
@@ -170,4 +191,5 @@ class TailStudy:
 def _how_often(probability: str) -> str:
     runs = f"ROUND(1/{probability},1-INT(LOG10(1/{probability})))"
     rarely = '"less than once in a trillion runs"'
-    return f'IF({probability}<1E-12,{rarely},"once in "&{in_words(runs, 2)}&" runs")'
+    once = f'IF({probability}>0.5,"in most runs","once in "&{in_words(runs, 2)}&" runs")'
+    return f"IF({probability}<1E-12,{rarely},{once})"

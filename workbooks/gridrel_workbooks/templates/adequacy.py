@@ -34,7 +34,7 @@ _INDICES = [
     Figure("Number of deficits", FIGURE, "a year", "needs MTTR, and no derates"),
     Figure("Mean length of a deficit", FIGURE, "h"),
     Figure("Mean size of a deficit", FIGURE, "MW"),
-    Figure("Installed capacity above the peak", PERCENT),
+    Figure("Spare capacity in the tightest hour", PERCENT, "of the peak", "with no outages"),
     Figure("Step of the table of outages", GENERAL, "MW", "0 means that the table is exact"),
 ]
 _METHODS = {
@@ -72,7 +72,7 @@ def fill(book: Book) -> None:
         start,
         corner,
         "Hours in deficit in each week",
-        ("Week of the year", "Hours"),
+        ("Week, counted from the start of the load", "Hours"),
         [Line("Hours in deficit", weeks.column(0), weeks.column(3))],
         kind="column",
         x_axis={"interval_unit": 4},
@@ -102,8 +102,8 @@ def _weeks(book: Book) -> Block:
     sheet = book.sheet(
         "Weeks",
         "Risk by week",
-        "With several years of load, each row is that week of an average year. Maintenance counts "
-        "the rows of Units that have a start week.",
+        "Week 1 begins with the load's first row. With several years of load, each row is that "
+        "week of an average year. Maintenance counts the rows of Units that have a start week.",
         first_width=20,
     )
     columns = [

@@ -13,13 +13,15 @@ from gridrel_workbooks.kit import (
     in_words,
 )
 from gridrel_workbooks.kit.fields import ANY_NUMBER, ANY_TEXT, FIGURE, one_of
-from gridrel_workbooks.kit.input_tables import LONG
+from gridrel_workbooks.kit.input_tables import LONG, has_rows
+from gridrel_workbooks.kit.verdict import checked
 from gridrel_workbooks.templates._area_sweeps import AREA_ROOM, Network, add_storage, add_tie_size
 from gridrel_workbooks.templates._area_tables import add_flow_table, add_risk_table
 from gridrel_workbooks.templates._system import OPTIONAL_UNIT_COLUMNS, add_load_options
 
 _TABLES = {"units": "Units", "loads": "Loads", "ties": "Ties"}
 _FLOW_ROOM = 80
+_GRID = ("Step of the grid, if one was used, MW", FIGURE)
 
 
 def fill(book: Book) -> None:
@@ -37,9 +39,9 @@ def fill(book: Book) -> None:
         in_words("system_eens"),
         " MWh go unserved. With no ties it would be ",
         in_words("isolated_eens"),
-        " MWh. The area that is short most often is ",
-        "worst_area",
-        ".",
+        " MWh.",
+        'IF(AND(system_row>3,system_lolh>0)," The area that is short most often is "&worst_area'
+        '&".","")',
     )
     corner = start.room_for_chart()
     policy = _inputs(start)
@@ -69,7 +71,9 @@ def _inputs(sheet: Sheet) -> str:
     policies = {each.replace("_", " "): each for each in POLICIES}
     policy = sheet.choice("Who bears a deficit", "policy", policies, "explained on the sheet Risk")
     remark = "auto is exact, but samples a loop"
-    sheet.input("Method", "method", AREA_METHODS[0], one_of(*AREA_METHODS), "", remark)
+    sheet.input(
+        "Method", "method", AREA_METHODS[0], one_of(*AREA_METHODS), "", remark, is_optional=True
+    )
     remark = "such as relative_error=0.01; blank for none"
     sheet.input("Options of the method", "method_options", None, ANY_TEXT, "", remark)
     add_load_options(sheet)
@@ -89,7 +93,7 @@ def _results(book: Book, sheet: Sheet, calculation: str) -> Block:
         sheet.result(label, f'=IFERROR(1*{cell},"–")', FIGURE, unit, name=name)
     sheet.heading("Checks")
     arguments = f"units,loads,ties,{calculation}"
-    return add_account(book, sheet, "REL_AREAS", arguments, _TABLES, "system_eens")
+    return add_account(book, sheet, "REL_AREAS", arguments, _TABLES, "system_eens").notes
 
 
 def _system_sheets(book: Book) -> tuple[Block, Block]:
@@ -160,7 +164,7 @@ def _risk(book: Book, calculation: str) -> None:
         "sampled figures have a standard error.",
         first_width=20,
     )
-    risk = add_risk_table(sheet, f"units,loads,ties,{calculation}", AREA_ROOM, "risk")
+    risk = add_risk_table(sheet, f"units,loads,ties,{calculation}", AREA_ROOM, "risk", _GRID)
     sheet.worksheet.print_area(0, 0, 40, risk.right)
     is_cut = f'RIGHT({risk.cell(AREA_ROOM + 1, 0)},9)="more rows"'
     book.checks.warn(is_cut, f"This workbook has room for {AREA_ROOM} areas.")
@@ -184,6 +188,7 @@ def _flows(book: Book) -> None:
     remark = "such as relative_error=0.01; blank for none"
     sheet.input("Options of sampling", "flow_options", None, ANY_TEXT, "", remark)
     arguments = 'units,loads,ties,options&"; "&flow_options'
-    sheet.check("REL_TIE_FLOW", arguments, "INDEX(flows,2,3)")
+    found = checked("REL_TIE_FLOW", arguments, "INDEX(flows,2,3)")
+    sheet.check_line(book.add_formula(f'=IF({has_rows("ties")},{found},"OK")'))
     flows = add_flow_table(sheet, arguments, _FLOW_ROOM, "flows")
     sheet.worksheet.print_area(0, 0, 40, flows.right)

@@ -1,5 +1,7 @@
 """assets.xlsx: from a register to the failures ahead, the age to replace at, and the spares."""
 
+from typing import Any
+
 from gridrel_workbooks.datasets import register
 from gridrel_workbooks.kit import (
     Block,
@@ -16,6 +18,7 @@ from gridrel_workbooks.kit import (
 )
 from gridrel_workbooks.kit.fields import (
     ANY_TEXT,
+    DATE,
     FIGURE,
     FRACTION,
     GENERAL,
@@ -30,7 +33,7 @@ from gridrel_workbooks.kit.fields import (
 
 _MOST_YEARS = 50
 _AGES = 20
-_DATE = "yyyy-mm-dd"
+_FEW_FAILURES = 5
 _YEARS_AHEAD = Rule(
     f"Enter a whole number from 1 to {_MOST_YEARS}.",
     {"validate": "integer", "criteria": "between", "minimum": 1, "maximum": _MOST_YEARS},
@@ -61,14 +64,15 @@ def fill(book: Book) -> None:
         "The example is a synthetic fleet of transformers. Paste your own on Register, and set the "
         "dates and costs above.",
     )
-    records = book.add_formula(
+    reading = book.add_formula(
         '="as_of="&as_of&"; records_from="&records_from&"; mode="&failure_mode'
         '&"; date_order="&date_order'
     )
+    records = book.add_formula(f'={reading}&"; shape="&fixed_shape')
     replacing = book.add_formula(f'={records}&"; replace="&count_replacements')
     arguments = f'register,years_ahead,"",distribution,0.95,{replacing}'
     forecast = _forecast(book, arguments)
-    fit = _life(book, records)
+    fit = _life(book, reading, records)
     _register(book)
     _answer(start)
     _chart(start, forecast)
@@ -88,19 +92,20 @@ def _answer(sheet: Sheet) -> None:
         '&FIXED(100*saving,0)&"% less than running it to failure. "),"Check the costs. ")'
     )
     spares = (
-        'IF(ISNUMBER(spares),"Hold "&spares&IF(spares=1," spare"," spares")&" now"'
-        '&IF(most_spares>spares,", and "&most_spares&" in the worst year.","."),'
+        'IF(ISNUMBER(spares),"Hold "&FIXED(spares,0)&IF(spares=1," spare"," spares")&" now"'
+        '&IF(most_spares>spares,", and "&FIXED(most_spares,0)&" in the worst year.","."),'
         '"Check the delivery time and the chance of having a spare.")'
     )
-    has_doubts = 'OR(doubts<>"None",LEN(TRIM(left_as_shipped))>0)'
-    caution = f'IF({has_doubts}," See Checks, below, before you rely on this.","")'
+    band = (
+        'IF(most_failures>0,", and be ready for anything from "&FIXED(fewest_failures,0)&" to "'
+        '&FIXED(most_failures,0),"")'
+    )
     sheet.answer(
         *("", f'IF({is_example},"In this synthetic example, expect ","Expect ")'),
         *("", in_words("failures", 2)),
         *(" failures in the next ", years),
-        *(", and be ready for anything from ", "fewest_failures"),
-        *(" to ", "most_failures"),
-        *(". ", sheet.book.add_formula(f"={replacement}&{spares}&{caution}")),
+        *("", band),
+        *(". ", sheet.book.add_formula(f"={replacement}&{spares}")),
         lines=4,
     )
 
@@ -141,6 +146,11 @@ def _results(sheet: Sheet, forecast: Block, fit: Block, records: str) -> None:
     row = f'MATCH("{_QUANTITIES["mean_life"]}",{fit.column(0)},0)'
     formula, remark = f'=IFERROR(INDEX({fit.column(1)},{row}),"–")', "The sheet Life has the fit."
     sheet.result("Mean life", formula, decimals(1), "years", remark=remark, name="mean_life")
+    few = (f'ISNUMBER(FIND(": {count} failure",what_was_read))' for count in range(_FEW_FAILURES))
+    book.checks.caution(
+        f"AND(ISNUMBER(failures),OR({','.join(few)}))",
+        f"This plan rests on fewer than {_FEW_FAILURES} failures: see the bounds on Life.",
+    )
     costs = "planned_cost,failure_cost,discount_rate"
     call = f"REL_REPLACEMENT_AGE(register,{costs},distribution,{records})"
     figures = [
@@ -163,12 +173,13 @@ def _results(sheet: Sheet, forecast: Block, fit: Block, records: str) -> None:
     ]
     add_summary(sheet, call, figures)
     sheet.heading("Spares")
+    lead = book.add_formula('=IF(ISBLANK(lead_months),"",730*lead_months)')
     for label, name, rate, remark in [
         ("To hold now", "spares", forecast.cell(1, 1), "At the coming year's expected failures."),
         ("To hold in the worst year", "most_spares", f"MAX({forecast.column(1)})", ""),
     ]:
         # The whole fleet's failures stand in for the count times one unit's rate.
-        call = f"REL_SPARES(1,{rate}+0*{forecast.cell(1, 1)},730*lead_months,service_level)"
+        call = f"REL_SPARES(1,{rate}+0*{forecast.cell(1, 1)},{lead},service_level)"
         add_summary(sheet, call, [Figure(label, WHOLE, "units", remark, name=name)])
 
 
@@ -180,14 +191,16 @@ def _inputs(sheet: Sheet) -> None:
         "since which it has all failures records_from. If Register holds ages, clear both dates "
         "below.",
     )
+    sheet.book.checks.caution(
+        'ISNUMBER(FIND("time_per_year",check&doubts))',
+        "This workbook needs ages in years, so convert any that are in hours, days or months.",
+    )
     sheet.heading("About the register")
     remark = "Leave both dates blank if the table holds ages."
-    sheet.input("It was drawn on", "as_of", register.AS_OF, ANY_TEXT, "", remark, True, _DATE)
-    remark = "Leave it blank if no failure is missing."
-    since = register.RECORDS_FROM
-    sheet.input(
-        "It has all failures since", "records_from", since, ANY_TEXT, "", remark, True, _DATE
-    )
+    as_date: dict[str, Any] = {"is_data": True, "number_format": DATE, "is_optional": True}
+    sheet.input("Date of the register", "as_of", register.AS_OF, ANY_TEXT, "", remark, **as_date)
+    label, remark = "Failures are recorded since", "Leave it blank if no failure is missing."
+    sheet.input(label, "records_from", register.RECORDS_FROM, ANY_TEXT, "", remark, **as_date)
     remark = "If the register has a column Mode. Blank counts all."
     sheet.input("Count only the failure mode", "failure_mode", None, ANY_TEXT, "", remark)
     remark = "For text such as 03/02/1990: dmy or mdy."
@@ -197,6 +210,8 @@ def _inputs(sheet: Sheet) -> None:
     remark = "The sheet Life compares them."
     choices = one_of(*_DISTRIBUTIONS.values())
     sheet.input("Life distribution", "distribution", "Weibull", choices, "", remark)
+    remark = "With few failures, take it from like equipment."
+    sheet.input("Its shape, if known", "fixed_shape", None, POSITIVE, "", remark)
     remark = "Yes, if each failed unit is replaced by a new one."
     label = "Count failures of the replacements"
     sheet.input(label, "count_replacements", "Yes", one_of("Yes", "No"), "", remark)
@@ -235,7 +250,7 @@ def _forecast(book: Book, arguments: str) -> Block:
     return add_report(sheet, call, _MOST_YEARS, columns, name="forecast")
 
 
-def _life(book: Book, records: str) -> Block:
+def _life(book: Book, reading: str, records: str) -> Block:
     sheet = book.sheet(
         "Life",
         "How long the units last",
@@ -244,7 +259,7 @@ def _life(book: Book, records: str) -> Block:
     )
     chart_at = sheet.room_for_chart()
     sheet.heading("The fit")
-    fitting = f'distribution,"mle",0.95,{records}'
+    fitting = f'distribution,"mle",0.95,{records}&"; bounds=likelihood"'
     signed = "#,##0.00"
     columns = [("Quantity", TEXT), ("Estimate", signed), ("Low end", signed), ("High end", signed)]
     call = f"REL_LIFE_FIT(register,{fitting})"
@@ -254,7 +269,7 @@ def _life(book: Book, records: str) -> Block:
         "The lowest score fits best. The records cannot tell apart those within about 2 of it, so "
         "try each of those on Start and see whether the plan changes."
     )
-    call = f'REL_LIFE_COMPARE(register,"mle",{records})'
+    call = f'REL_LIFE_COMPARE(register,"mle",{reading})'
     columns = [("Distribution", TEXT), ("Akaike's score", decimals(1))]
     lives = [None, None, ("Mean life, years", decimals(1)), ("A tenth fail by", decimals(1))]
     add_report(
@@ -299,5 +314,5 @@ def _register(book: Book) -> None:
         room=100_000,
         width=36,
         columns={key: (header, ANY_TEXT) for key, header in dates.items()},
-        formats=dict.fromkeys(dates, _DATE),
+        formats=dict.fromkeys(dates, DATE),
     )

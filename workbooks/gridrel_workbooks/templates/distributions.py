@@ -10,9 +10,14 @@ from gridrel_workbooks.kit import (
     add_account,
     add_chart,
     add_input_table,
+    as_typed,
     in_words,
+    read_account,
+    show_accounts,
 )
-from gridrel_workbooks.kit.fields import ANY_NUMBER, POSITIVE, PROBABILITY, WHOLE, decimals
+from gridrel_workbooks.kit.account import Account
+from gridrel_workbooks.kit.checks import Input
+from gridrel_workbooks.kit.fields import ANY_NUMBER, POSITIVE, PROBABILITY, SIGNED, decimals
 
 _INPUTS = ("normal_mean", "normal_sd", "lower_bound", "upper_bound")
 _NORMAL = ",".join(_INPUTS)
@@ -44,22 +49,29 @@ def fill(book: Book) -> None:
     _moments(sheet)
     title, axes = "Probability of this value or less", ("MW", "Probability")
     add_chart(sheet, corner, title, axes, _curve(book), y_axis=_SHARE, width=sheet.pixels)
-    _sum(book)
+    mean, sd = as_typed("normal_mean"), as_typed("normal_sd")
+    bounds = 'CHOOSE(1+COUNT(lower_bound,upper_bound),"no bounds","one bound","two bounds")'
+    read = f'="The quantity: mean "&{mean}&", standard deviation "&{sd}&", "&{bounds}'
+    own = read_account(book, "REL_TRUNCNORM_MEAN", _NORMAL, {"": read}, "truncated_mean", rows=6)
+    sheet.heading("Checks")
+    show_accounts(book, sheet, own, _sum(book))
 
 
 def _moments(sheet: Sheet) -> None:
     sheet.heading("Inputs")
     mean, sd, lower, upper = neighbours.TERMS[1]
-    sheet.input("Mean", "normal_mean", mean, ANY_NUMBER, "MW")
-    sheet.input("Standard deviation", "normal_sd", sd, POSITIVE, "MW")
-    sheet.input("Lower bound", "lower_bound", lower, ANY_NUMBER, "MW", "blank for none")
-    sheet.input("Upper bound", "upper_bound", upper, ANY_NUMBER, "MW", "blank for none")
+    sheet.input("Mean", "normal_mean", mean, ANY_NUMBER, "MW", is_data=True)
+    sheet.input("Standard deviation", "normal_sd", sd, POSITIVE, "MW", is_data=True)
+    for label, name, bound in [
+        ("Lower bound", "lower_bound", lower),
+        ("Upper bound", "upper_bound", upper),
+    ]:
+        sheet.input(label, name, bound, ANY_NUMBER, "MW", "blank for none", True, is_optional=True)
     sheet.heading("Results")
     for kind, prefix in (("clipped", "REL_CLIPNORM"), ("truncated", "REL_TRUNCNORM")):
         for moment, suffix, unit in (("mean", "MEAN", "MW"), ("variance", "VAR", "MW²")):
             formula, label = f"={prefix}_{suffix}({_NORMAL})", f"{moment.capitalize()}, {kind}"
             sheet.result(label, formula, decimals(2), unit, name=f"{kind}_{moment}")
-    sheet.check("REL_TRUNCNORM_MEAN", _NORMAL, "truncated_mean", "check")
 
 
 def _curve(book: Book) -> list[Line]:
@@ -67,7 +79,7 @@ def _curve(book: Book) -> list[Line]:
     sheet = book.sheet("Curve", "The clipped distribution function", purpose, 14)
     top = sheet.row
     rows = [[f"=normal_mean+normal_sd*{step / 20}"] for step in range(-60, 61)]
-    x = sheet.table(["Value, MW"], rows, [decimals(1)]).column(0)
+    x = sheet.table(["Value, MW"], rows, [SIGNED]).column(0)
     lines: list[Line] = []
     for name, arguments in (("Clipped", _NORMAL), ("With no bounds", "normal_mean,normal_sd")):
         sheet.row, formula = top, f"=REL_CLIPNORM_CDF({x},{arguments})"
@@ -76,7 +88,7 @@ def _curve(book: Book) -> list[Line]:
     return lines
 
 
-def _sum(book: Book) -> None:
+def _sum(book: Book) -> Account:
     sheet = book.sheet(
         "Sum",
         "The sum of clipped normals, four ways",
@@ -88,16 +100,20 @@ def _sum(book: Book) -> None:
     top = sheet.row
     header, _, *others = neighbours.TERMS
     first = [Formula(f'=IF(ISBLANK({name}),"",{name})') for name in _INPUTS]
-    terms = add_input_table(sheet, "terms", [header, first, *others], 100, 7)
+    terms = add_input_table(sheet, "terms", [header, first, *others], 100, 7, label="Terms")
+    # The first term follows Start, so the whole table's checksum cannot tell that these are left.
+    rest = Input("other_terms", "Other neighbours", terms._replace(top=terms.top + 2), True)
+    sheet.define(rest.name, book.checks.watch(rest))
+    sheet.worksheet.set_row(top, 16)
     sheet.row = top - 1
     corner = sheet.room_for_chart()
     exact = "INDEX(sum_probabilities,2,2)"
-    read = {"terms": f'=COUNT({terms.column(0)})&" independent terms"'}
-    add_account(book, sheet, "REL_CLIPNORM_SUM_CDF", "0,terms", read, exact)
+    read = {"terms": f'="The sum: "&COUNT({terms.column(0)})&" independent terms"'}
+    account = add_account(book, sheet, "REL_CLIPNORM_SUM_CDF", "0,terms", read, exact)
     sheet.row = top = sheet.row + 1
     mean, variance = (_summed(book, terms, each) for each in ("MEAN", "VAR"))
     levels = [[f"={mean}+SQRT({variance})*{step / 3}"] for step in range(-9, 10)]
-    block = sheet.table(["Sum, MW"], levels, [WHOLE])
+    block = sheet.table(["Sum, MW"], levels, [SIGNED])
     sheet.define("sum_levels", block)
     x = block.column(0)
     lines: list[Line] = []
@@ -110,6 +126,7 @@ def _sum(book: Book) -> None:
     sheet.define("sum_probabilities", block._replace(right=len(_SUMS)))
     title, axes = "Probability that the sum is this or less", ("MW", "Probability")
     add_chart(sheet, corner, title, axes, lines, y_axis=_SHARE, width=sheet.pixels)
+    return account
 
 
 def _summed(book: Book, terms: Block, moment: str) -> str:

@@ -1,163 +1,52 @@
-"""equipment.xlsx: how much of the coming years will a plant's supply spend failed?"""
+"""equipment.xlsx: how often is a plant's supply lost, and what does its ageing unit add?"""
 
-from gridrel_workbooks.datasets import cables, supply_chain
-from gridrel_workbooks.kit import (
-    Book,
-    Figure,
-    Line,
-    Sheet,
-    add_account,
-    add_chart,
-    add_input_table,
-    add_summary,
-    in_words,
-)
-from gridrel_workbooks.kit.fields import (
-    COUNT,
-    FIGURE,
-    NON_NEGATIVE,
-    POSITIVE,
-    PROBABILITY,
-    TEXT,
-    decimals,
+from gridrel_workbooks.kit import Book, Line, add_chart, as_typed, in_words, show_accounts
+from gridrel_workbooks.kit.fields import FIGURE
+from gridrel_workbooks.templates._ageing import (
+    add_ageing_chart,
+    add_ageing_inputs,
+    add_ageing_results,
 )
 from gridrel_workbooks.templates._markov import add_markov_sheets
-
-_SHARE = "0.00%"
-_STEPS = 15
-_WEIBULL = "REL_WEIBULL_DOWNTIME(cable_shape,cable_scale,{},cable_horizon{})"
-_NORMAL = "REL_NORMAL_DOWNTIME(cable_mean,cable_sd,{},cable_horizon)"
+from gridrel_workbooks.templates._supply_chain import add_parts_table, add_supply_sheet, how_often
 
 
 def fill(book: Book) -> None:
     sheet = book.start(
-        "Downtime of ageing equipment",
-        "What share of the coming years will a unit spend failed, if it has lasted until now and "
-        "is not replaced?",
-        "The example is a plant's supply. This sheet is its 15 kV cable, whose shape and scale "
-        "life-data.xlsx can fit to your records. The other sheets combine its repairable "
-        "components, and each has its own inputs.",
+        "Downtime of a plant's supply",
+        "How often is the supply lost, and for how long? It needs each of four parts: its sources, "
+        "a chain of components, an ageing unit, and a part that is modelled state by state.",
+        "The example is illustrative. Its ageing unit is a 15 kV cable, whose shape and scale "
+        "life-data.xlsx can fit to your records. Type the other parts on Supply chain and "
+        "Transitions, and clear those that you do not have. "
+        "While one part is out, no other fails.",
     )
+    lost = f'"The supply is lost "&{how_often("outages")}&", for "&{in_words("hours_out")}'
     sheet.answer(
-        "A unit that is sound at ",
-        "cable_age",
-        " years of age can expect to spend ",
-        in_words("100*cable_downtime"),
-        "% of the next ",
-        "cable_horizon",
-        " years failed, if it is not replaced. Its mean life from new is ",
-        in_words("cable_mean"),
-        " years.",
+        *("", f'IF(outages>0,{lost}&" hours a year in all. ","")'),
+        *("The ageing unit is sound at ", as_typed("cable_age")),
+        *(" years. With no repair, it could expect to spend ", in_words("(100*cable_downtime)")),
+        *("% of the next ", as_typed("cable_horizon")),
+        " years failed.",
     )
-    corner = sheet.room_for_chart()
-    _ageing(sheet)
-    _against_age(sheet, corner)
-    _supply_chain(book)
-    add_markov_sheets(book)
+    first_chart = sheet.room_for_chart()
+    sources, chain = add_supply_sheet(book)
+    markov = add_markov_sheets(book)
+    add_ageing_inputs(sheet)
+    parts = [sources, chain, add_ageing_results(book, sheet), markov]
+    second_chart = sheet.room_for_chart()
 
-
-def _ageing(sheet: Sheet) -> None:
-    sheet.heading("Inputs")
-    remark = "above 1 for a unit that wears out"
-    sheet.input("Weibull shape", "cable_shape", cables.SHAPE, POSITIVE, "", remark)
-    remark = "the age by which 63% have failed"
-    sheet.input("Weibull scale", "cable_scale", cables.SCALE, POSITIVE, "years", remark)
-    sheet.input("Age now", "cable_age", cables.AGE, NON_NEGATIVE, "years")
-    sheet.input("Horizon", "cable_horizon", cables.HORIZON, POSITIVE, "years")
-    sheet.heading("Results")
-    for label, call, name in [
-        ("Share of the horizon spent failed", _WEIBULL.format("cable_age", ""), "cable_downtime"),
-        ("The same by a sum of 10 steps", _WEIBULL.format("cable_age", ",10"), "cable_sum"),
-        ("The same for a normal life", _NORMAL.format("cable_age"), "cable_normal"),
-    ]:
-        sheet.result(label, f"={call}", _SHARE, name=name)
-    moments = [
-        Figure("Mean life", FIGURE, "years", name="cable_mean"),
-        Figure("Standard deviation of life", FIGURE, "years", name="cable_sd"),
-    ]
-    add_summary(sheet, "REL_WEIBULL_MOMENTS(cable_shape,cable_scale)", moments)
-    arguments = "cable_shape,cable_scale,cable_age,cable_horizon"
-    sheet.check("REL_WEIBULL_DOWNTIME", arguments, "cable_downtime", "check")
-
-
-def _against_age(sheet: Sheet, corner: tuple[int, int]) -> None:
-    sheet.heading("The points of the chart")
-    top = sheet.row
-    steps = [[f"=MAX(1.5*cable_scale,1.2*cable_age)*{at}/{_STEPS}"] for at in range(_STEPS + 1)]
-    ages = sheet.table(["Age, years"], steps, [decimals(1)]).column(0)
-    lines: list[Line] = []
-    for column, call in enumerate((_WEIBULL.format(ages, ""), _NORMAL.format(ages)), 1):
-        sheet.row, name = top, "Normal life" if lines else "Weibull life"
-        curve = sheet.result_table(f"={call}", len(steps), [_SHARE], column, name)
-        lines.append(Line(name, ages, curve.column(0), "dashed" if lines else "line"))
+    sheet.heading("The supply and its parts")
+    sheet.define("parts", table := add_parts_table(sheet, parts, "Whole supply"))
     sheet.row += 1
-    row = ["=cable_age", "=cable_downtime"]
-    unit = sheet.table(["This unit's age", "Its downtime"], [row], [decimals(1), _SHARE])
-    add_chart(
-        sheet,
-        corner,
-        "Downtime over the horizon",
-        ("Age now, years", "Share spent failed"),
-        [*lines, Line("This unit", unit.column(0), unit.column(1), "points")],
-        y_axis={"num_format": "0%"},
-        width=sheet.pixels,
-    )
+    out, frequency = (table.cell(len(parts) + 1, column) for column in (3, 4))
+    sheet.result("Outages", f"={frequency}", FIGURE, "a year", name="outages")
+    sheet.result("Time without supply", f"=8760*{out}", FIGURE, "h a year", name="hours_out")
+    hours = book.add_column([f"=8760*{table.cell(row + 1, 3)}" for row in range(len(parts))])
+    line = Line("Hours", table._replace(bottom=table.bottom - 1).column(0), hours)
+    title = "Time without supply, through each part"
+    add_chart(sheet, first_chart, title, ("", "Hours a year"), [line], "column", width=sheet.pixels)
 
-
-def _supply_chain(book: Book) -> None:
-    sheet = book.sheet(
-        "Supply chain",
-        "A supply in series and in parallel",
-        "How often does a plant lose its supply, and for how long? Its sources stand in parallel, "
-        "and every link of the chain after them is needed. The example is illustrative.",
-        first_width=24,
-    )
-    sheet.answer(
-        "The supply is lost ",
-        in_words("INDEX(supply,4,5)"),
-        " times a year, for ",
-        in_words("supply_hours"),
-        " hours in all.",
-        lines=1,
-        name="supply_answer",
-    )
-    sheet.heading("Results")
-    parts = f"{sheet.name!r}!$A${sheet.row + 1}:$C${sheet.row + 3}"
-    calls = {
-        "Sources, in parallel": "REL_IN_PARALLEL(sources,sources_needed)",
-        "Chain, in series": "REL_IN_SERIES(chain)",
-        "Whole supply": f"REL_IN_SERIES({parts})",
-    }
-    rows = []
-    for name, call in calls.items():
-        summary = book.add_array(f"={call}", 6, 2)
-        rate, mttr, _, unavailability, frequency = (summary.cell(at, 1) for at in range(1, 6))
-        # A group that never fails has no repair time.
-        repair = f"=IF({rate}=0,0,{mttr})"
-        rows.append([name, f"={rate}", repair, f"={unavailability}", f"={frequency}"])
-    header = ["Name", "Failure rate, 1/year", "MTTR, h", "Share of the time out", "Outages a year"]
-    results = sheet.table(header, rows, [TEXT, FIGURE, FIGURE, PROBABILITY, FIGURE])
-    sheet.define("supply", results)
-    sheet.row += 1
-    formula = f"=8760*{results.cell(3, 3)}"
-    sheet.result("Time without supply", formula, FIGURE, "h a year", name="supply_hours")
-    for row, (title, function, arguments) in enumerate(
-        [
-            ("Sources", "REL_IN_PARALLEL", "sources,sources_needed"),
-            ("Chain", "REL_IN_SERIES", "chain"),
-        ],
-        1,
-    ):
-        sheet.heading(f"Checks of the {title.lower()}")
-        add_account(book, sheet, function, arguments, {"components": title}, results.cell(row, 1))
-    sheet.heading("Inputs")
-    sheet.input("Sources that must work", "sources_needed", 1, COUNT)
-    sheet.worksheet.set_column(5, 5, 24)
-    top = sheet.row
-    for title, name, components, column in [
-        ("Sources", "sources", supply_chain.IN_PARALLEL, 0),
-        ("Chain", "chain", supply_chain.IN_SERIES, 5),
-    ]:
-        sheet.row = top
-        sheet.heading(title, column=column)
-        add_input_table(sheet, name, components, 500, column, spare=["count"], label=title)
+    sheet.heading("Checks")
+    show_accounts(book, sheet, *(each.account for each in parts))
+    add_ageing_chart(sheet, second_chart)

@@ -40,6 +40,7 @@ _QUANTITIES = {
     "log_likelihood": "Log-likelihood",
     "aic": "Akaike's criterion (AIC)",
 }
+_COST = "=REL_OUTAGE_COST({},lost_load,outage_hours,voll)"
 _SIGNED = "[>=1000]#,##0;[<0]-#,##0.00;0.000"
 _BOUNDS = [("Lower bound", _SIGNED), ("Upper bound", _SIGNED)]
 
@@ -53,19 +54,18 @@ def fill(book: Book) -> None:
         "revolutions. Put your own on the sheet Records.",
     )
     life, lower, upper = (f"INDEX(assured_life,2,{column})" for column in (2, 3, 4))
-    start.answer(
-        "",
-        "ROUND(100*survival,4)",
-        "% of the units survive to an age of ",
-        in_words(life),
-        ". With ",
-        "ROUND(100*confidence_level,4)",
-        "% confidence, that age lies between ",
-        in_words(lower),
-        " and ",
-        in_words(upper),
-        ".",
-        lines=2,
+    share, confidence = (f'ROUND(100*{each},4)&"%"' for each in ("survival", "confidence_level"))
+    estimate = (
+        f'{share}&" of the units survive to an age of "&{in_words(life)}&". With "&{confidence}'
+        f'&" confidence, that age lies between "&{in_words(lower)}&" and "&{in_words(upper)}&"."'
+    )
+    bound = (
+        f'"No unit has failed. With "&{confidence}&" confidence, "&{share}'
+        f'&" survive to an age of at least "&{in_words(lower)}&"."'
+    )
+    start.answer("", book.add_formula(f"=IF(ISNUMBER({life}),{estimate},{bound})"), lines=2)
+    book.checks.caution(
+        f"{lower}<0", "An age below 0 shows that a normal life does not suit these records."
     )
     corner = start.room_for_chart()
     study = _inputs(start)
@@ -87,7 +87,9 @@ def _inputs(sheet: Sheet) -> LifeStudy:
     sheet.input("Distribution", "distribution", "weibull", one_of(*LIFE_DISTRIBUTIONS), "", remark)
     method = sheet.choice("Method", "method", _METHODS, "the regressions are on median ranks")
     remark = "likelihood is the better with few failures"
-    sheet.input("Bounds", "bounds", "default", one_of("default", *LIFE_BOUNDS), "", remark)
+    sheet.input(
+        "Bounds", "bounds", "default", one_of("default", *LIFE_BOUNDS), "", remark, is_optional=True
+    )
     sheet.input("Fixed shape", "fixed_shape", None, POSITIVE, "", "blank fits the shape too")
     remark = "for dates, such as as_of=2030-01-01"
     sheet.input("Options of the records", "record_options", None, ANY_TEXT, "", remark)
@@ -145,7 +147,6 @@ def _comparison(book: Book, study: LifeStudy) -> Sheet:
         "them apart, and the physics of the failure should decide.",
         first_width=18,
     )
-    sheet.worksheet.set_column(5, 5, 36)
     columns = [
         ("Distribution", TEXT),
         ("AIC", decimals(1)),
@@ -153,7 +154,7 @@ def _comparison(book: Book, study: LifeStudy) -> Sheet:
         ("Correlation", "0.000"),
         ("Mean life", _SIGNED),
         ("A tenth have failed by", _SIGNED),
-        ("Parameters", TEXT),
+        None,
     ]
     arguments = f"records,{study.method},{study.reading}"
     call = f"REL_LIFE_COMPARE({arguments})"
@@ -170,6 +171,7 @@ def _downtime(book: Book, study: LifeStudy) -> None:
         "What share of the period ahead will a unit of this age spend failed, if it is not "
         "replaced? This sheet fits a Weibull to the records, whatever distribution Start shows. "
         "The example's inputs are illustrative.",
+        is_aside=True,
     )
     sheet.heading("Inputs")
     for label, name, value, rule, unit in [
@@ -188,6 +190,13 @@ def _downtime(book: Book, study: LifeStudy) -> None:
     add_summary(sheet, f"REL_LIFE_FIT({arguments})", figures)
     formula = "=REL_WEIBULL_DOWNTIME(fitted_shape,fitted_scale,unit_age,horizon)"
     sheet.result("Share of the horizon spent failed", formula, "0.00%", name="downtime")
-    formula = "=REL_OUTAGE_COST(downtime,lost_load,outage_hours,voll)"
-    sheet.result("Expected outage cost", formula, WHOLE, name="outage_cost")
+    formula, remark = _COST.format("downtime"), "if the unit is needed once, at a random moment"
+    sheet.result(
+        "That share of an interruption's cost", formula, WHOLE, "", None, remark, "outage_cost"
+    )
+    now, then = (f"({age}/fitted_scale)^fitted_shape" for age in ("unit_age", "(unit_age+horizon)"))
+    formula = f"=1-EXP({now}-{then})"
+    sheet.result("Chance that it fails within the horizon", formula, "0.00%", name="failure_chance")
+    formula, remark = _COST.format("failure_chance"), "if its failure brings one interruption"
+    sheet.result("Expected cost of its failure", formula, WHOLE, "", None, remark, "failure_cost")
     sheet.check("REL_LIFE_FIT", arguments, "fitted_shape")

@@ -34,7 +34,7 @@ from gridrel_workbooks.templates._system import (
 
 _OPTIMUM = [
     Figure("Firm capacity to add", decimals(1), "MW", "0 if none pays", name="best_added"),
-    Figure("Capacity above the peak, with it", WHOLE, "MW"),
+    Figure("Spare in the tightest hour, with it", WHOLE, "MW", "with no outages"),
     Figure("Deficit probability", PROBABILITY, name="best_lolp"),
     Figure("The same by Markovich's criterion", PROBABILITY, name="markovich_lolp"),
     Figure("Energy still not served", FIGURE, "MWh a year"),
@@ -51,7 +51,7 @@ def fill(book: Book) -> None:
         "Reserve planning for one area",
         "How much firm capacity does the reliability standard call for, and how much is worth its "
         "cost?",
-        "The system is RTS-79; the prices, the units on offer and the wind are synthetic. Put your "
+        "The example is RTS-79, with synthetic prices, offers of units and wind. Put your "
         "fleet on Units, your load on Hourly load or Load shape, and offers on Build.",
     )
     size = in_words("ABS(needed)")
@@ -62,17 +62,15 @@ def fill(book: Book) -> None:
         "",
         f'IF(best_added>0,"Adding "&{in_words("best_added")}&" MW","Adding nothing")',
         " costs least: ",
-        in_words("least_cost/1E6"),
-        " million a year, with the load that is still lost.",
+        f'IF(least_cost<1E6,FIXED(least_cost,0),{in_words("least_cost/1E6")}&" million")',
+        " a year, with the load that is still lost.",
     )
     corner = start.room_for_chart()
     _results(book, start)
     add_system_sheets(book)
     axes = ("Firm capacity added, MW", "Millions a year")
     lines = _cost_curve(book)
-    add_chart(
-        start, corner, "Yearly cost", axes, lines, x_axis={"num_format": WHOLE}, width=start.pixels
-    )
+    add_chart(start, corner, "Yearly cost", axes, lines, width=start.pixels)
     add_build_sheet(book)
     add_elcc_sheet(book)
     add_peak_scaling_sheet(book)
@@ -113,25 +111,25 @@ def _cost_curve(book: Book) -> list[Line]:
     )
     remark = "blank for about twice the optimum"
     sheet.input("Curve ends at", "curve_end", None, POSITIVE, "MW", remark)
-    fitting = "MAX(2*best_added,ABS(needed),1)"
+    fitting = "MAX(2*best_added,IFERROR(ABS(needed),0),1)"
     end = f"IF(ISBLANK(curve_end),{fitting},MAX(curve_end,1.25*best_added))"
     rough = book.add_formula(f"=IFERROR({end},1)/{_STEPS}")
     step = book.add_formula(f"=ROUNDUP({rough},-INT(LOG10({rough}/2)))")
     book.define("curve_reach", book.add_formula(f"={step}*{_STEPS}"))
     sheet.row = top = sheet.row + 1
     points = [[f"={step}*{point}"] for point in range(_STEPS + 1)]
-    added = sheet.table(["Firm capacity added, MW"], points, [decimals(1)]).column(0)
+    added = sheet.table(["Firm capacity added, MW"], points, [GENERAL]).column(0)
     sheet.row = top
     columns = [None, None, ("Hours in deficit", FIGURE), ("Energy not served, MWh", FIGURE)]
     add_report(sheet, f"REL_RISK_CURVE(units,load,{added},{EXACTLY})", len(points), columns, 1)
     sheet.row = top
     row = ["=A{row}*cost_per_mw_year/1E6", "=C{row}*voll/1E6", "=D{row}+E{row}"]
     header = ["Cost of capacity", "Cost of lost load", "Total cost"]
-    costs = sheet.table(header, [row] * len(points), [decimals(2)] * 3, 3)
+    costs = sheet.table(header, [row] * len(points), [FIGURE] * 3, 3)
     sheet.define("cost_curve", costs)
     sheet.row += 1
     row = ["=best_added", "=least_cost/1E6"]
-    best = sheet.table(["Optimum, MW", "Total cost"], [row], [decimals(1), decimals(2)])
+    best = sheet.table(["Optimum, MW", "Total cost"], [row], [FIGURE, FIGURE])
     return [
         Line("Total", added, costs.column(2)),
         Line("Capacity", added, costs.column(0), "dashed"),

@@ -39,9 +39,14 @@ def test_every_result_follows_a_larger_register(office):
         f"Expect {forecast.cumulative[-1]:.0f} failures in the next 25 years, and be ready for "
         f"anything from {forecast.lower[-1]:.0f} to {forecast.upper[-1]:.0f}. Replacing each unit "
         f"at the age of {best.age:.0f} costs {best.saving:.0%} less than running it to failure. "
-        f"Hold {now:.0f} spares now, and {most:.0f} in the worst year. See Checks"
+        f"Hold {now:.0f} spares now, and {most:.0f} in the worst year."
     )
-    assert book["left_as_shipped"] == "It was drawn on; It has all failures since"
+    assert book["caution_line"] == (
+        "Still the example's: Date of the register (2026-01-01); Failures are recorded since "
+        "(2000-01-01)."
+    )
+    [[expected, high, _]] = book.drawn()
+    assert expected[1:26] + high[1:26] == pytest.approx([*forecast.cumulative, *forecast.upper])
     assert book.errors() == []
 
 

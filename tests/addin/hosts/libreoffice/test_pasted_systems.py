@@ -43,6 +43,8 @@ def test_adequacy_with_wind_and_weather_years(office):
     expected = adequacy.indices(FLEET, load - 900 * wind)
     assert [book["lolh"], book["eens"]] == approx([expected.lolh / 2, expected.eens / 2])
     assert sum(columns(book["weekly_risk"])["Hours in deficit"]) == approx(expected.lolh / 2)
+    [[weeks]] = book.drawn()
+    assert sum(weeks) == approx(expected.lolh / 2)
     assert "2 weather years" in book["what_was_read"]
     shown = str(office.values("A1:F60"))
     assert "Published" not in shown
@@ -61,7 +63,13 @@ def test_reserve_with_a_larger_wind_farm_and_a_far_optimum(office):
     assert min(columns(book["cost_curve"])["Total cost"]) == approx(best.total_cost / 1e6, rel=0.01)
     assert book["needed"] == approx(adequacy.capacity_needed(FLEET, LOAD + 700, 3, "lolh"))
     assert book["wind_share"] == approx(adequacy.elcc(FLEET, LOAD + 700, wind) / wind.max())
-    assert "Value of lost load; Offers on Build" in book["left_as_shipped"]
+    [[total, _, _, optimum]] = book.drawn()
+    assert optimum == approx([best.total_cost / 1e6])
+    assert total[0] > min(total) < total[-1]
+    assert book["caution_line"] == (
+        "Still the example's: Cost of firm capacity (50,000); Value of lost load (30,000)."
+    )
+    assert office.value("Build!A3") == "Still the example's: Offers on Build."
     assert_is_sound(book)
 
 
@@ -94,10 +102,13 @@ def test_areas_with_one_of_two_ties_scaled_and_a_battery(office):
     by_size = [area_risk(network(size)).eens[-1] for size in (0, 0.5, 1, 1.5, 2, 3)]
     assert book["system_eens"] == approx(by_size[2])
     assert columns(book["tie_curve"])["Energy not served, MWh"] == approx(by_size)
-    assert book["answer"].endswith("is South.")
+    assert book.drawn() == [[approx(by_size)]]
+    assert book["answer"].endswith("is South. Mind the doubts below.")
+    assert "covers only 14 days" in book["doubts"]
     stores = [Storage(50, 200 * size, area="South") for size in (0, 1, 2, 4)]
     by_store = [simulate(network(1), each, years=100).eens[-1] for each in stores]
     assert columns(book["store_curve"])["Energy not served, MWh"] == approx(by_store)
+    assert book.drawn("Storage") == [[approx(by_store)]]
     assert book["eens_with"] == approx(by_store[1])
     assert_is_sound(book)
 
@@ -110,7 +121,10 @@ def test_life_data_with_more_failures_than_the_plot_has_points(office):
     assert book["life_fit"][4][1:] == approx(fit_life(time, failed).b10)
     points = book["life_ranks"][1:]
     assert np.exp([points[0][1], points[-1][1]]) == approx([min(time[failed]), max(time[failed])])
-    assert book["life_curve"][-1][1] == approx(0.01)
+    ages = [row[0] for row in book["life_curve"][1:]]
+    [[surviving, _, _]] = book.drawn()
+    assert surviving == approx(fit_life(time, failed).curve(ages).reliability)
+    assert surviving[-1] == approx(0.01)
     assert_is_sound(book)
 
 
@@ -135,6 +149,18 @@ def test_equipment_with_longer_chains_and_more_states(office):
     assert book["failed_probability"] == approx(weights[2:4].sum() / weights.sum())
     life = stats.weibull_min(5.2, scale=60)
     assert book["cable_mean"] == approx(life.mean())
+    # Each part's odds of being out. In series they add.
+    ageing = 24 * (life.logsf(12) - life.logsf(22)) / 10 / 8760
+    markov = weights[2:4].sum() / (weights.sum() - weights[2:4].sum())
+    odds = np.array([sources[3] / (1 - sources[3]), rates.sum() * 10 / 8760, ageing, markov])
+    assert book["hours_out"] == approx(8760 / (1 + 1 / odds.sum()))
+    assert book.drawn()[0] == [approx(8760 * odds / (1 + odds))]
+    assert "Chain: 40 components" in book["what_was_read"]
+    assert_is_sound(book)
+
+    book.paste(sources=None, transitions=None)
+    assert book["hours_out"] == approx(8760 / (1 + 1 / odds[1:3].sum()))
+    assert "Sources: nothing" in book["what_was_read"]
     assert_is_sound(book)
 
 
@@ -145,6 +171,8 @@ def test_tails_with_a_whole_sample(office):
     expected = fit_tail(values, 3000, 1000, "gumbel", "mle", keep=60).probability
     assert book["estimates"][4][1:] == [*map(approx, expected), "–", ""]
     assert book["estimates"][1][5] == ""
+    [[*_, gumbel, sample]] = book.drawn()
+    assert [gumbel[-1], sample[0]] == approx([expected.value, 60 / 3000])
     assert_is_sound(book)
 
 
@@ -154,5 +182,14 @@ def test_distributions_with_more_terms_far_from_the_examples(office):
     x, exact = np.array([row[:2] for row in book["sum_probabilities"][1:]]).T
     assert exact == approx(stats.norm.cdf(x, 7228, 30 * 8**0.5), abs=1e-4)
     assert exact[0] < 0.01 < 0.99 < exact[-1]
+    assert book.drawn("Sum")[0][0] == approx(exact)
+    assert "The sum: 8 independent terms" in book["what_was_read"]
     assert book["clipped_mean"] == approx(800)
     assert_is_sound(book)
+
+
+def test_a_short_fleet_over_the_example_withdraws_the_answer(office):
+    book = InOffice(office, "reserve", **{"Units!A2:C4": UNITS[:3]})
+    assert book["answer"].startswith("Units still has the example's rows below yours.")
+    book.paste(units=UNITS[:3])
+    assert book["answer"].startswith("The standard is met")

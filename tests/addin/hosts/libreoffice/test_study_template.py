@@ -68,6 +68,8 @@ def test_every_result_follows_a_larger_system(office):
     assert f"It needs {needed.firm:,.0f} MW more firm capacity, give or take" in book["answer"]
     assert "13 areas, 1,440 steps of 1 h in 30 weather years" in book["what_was_read"]
     assert (book["check"], book["doubts"], book["remark"]) == ("OK", "None", "")
+    assert book["caution_line"] == ""
+    assert book.drawn() == [[pytest.approx([needed.risk, 200])]]
 
     for by, shortlist in [("area", "riskiest_areas"), ("weather_year", "riskiest_years")]:
         risk = studies.risk_by(study, by)
