@@ -50,8 +50,9 @@ def calc(
     if as_json:
         print(to_json({result.address: result.value for result in results}))
     elif results:
-        if isinstance(answer := recalculation.named("answer"), str):
-            print(format_value(answer), end="\n\n")
+        for words in map(recalculation.named, ("answer", "caution_line")):
+            if isinstance(words, str) and words.strip():
+                print(format_value(words), end="\n\n")
         _print_results([each for each in shown if each.value != ""])
         if unseen := len(results) - len(shown):
             print(f"Left out: {counted(unseen, 'result')} on hidden sheets, which --json prints.")

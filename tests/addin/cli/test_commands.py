@@ -21,6 +21,15 @@ def test_the_first_command_prints_the_published_figures():
     assert not re.search("Arrays|Checks", done.stdout)
 
 
+def test_calc_prints_the_caution_under_the_answer_and_labels_a_curve():
+    printed = gridrel(
+        "calc", WORKBOOKS / "equipment.xlsx", "--set", "markov_hours=160", "--set", "cable_age=20"
+    ).stdout
+    answer, caution, results = printed.split("\n\n", 2)
+    assert "sound at 20 years" in answer and caution.startswith("Still the example's: Sources")
+    assert "Probability for Time, h = 10 " in results
+
+
 def test_calc_places_a_hidden_formulas_failure_where_it_is_seen():
     done = gridrel("calc", WORKBOOKS / "adequacy.xlsx", "--set", "Units!C5=4", "--json")
     assert 'Methods!A7: units, row 5, "Outage rate": 4 is above 1' in done.stderr

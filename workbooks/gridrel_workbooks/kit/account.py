@@ -109,14 +109,16 @@ def read_as(
         rows.append(_last(book, notes, f"{_is(notes.column(0), argument)}*{says_so}"))
         found.append(f'IF({rows[-1]}>0,INDEX({notes.column(2)},{rows[-1]}),"")')
     text = book.add_formula(f"={'&'.join(found)}")
-    tops = [room._replace(top=row, bottom=row) for row in range(_HEADER_ROWS)]
-    labels = [f'"column "&COLUMN({tops[0]})']
-    for top in tops:
-        header = f'TRIM(SUBSTITUTE({top},{_NEW_LINE}," "))'
-        cut = f'LEFT({header},{_LONGEST_HEADER - 3})&"..."'
-        labels.append(f'""""&IF(LEN({header})>{_LONGEST_HEADER},{cut},{header})&""""')
-    named = "+".join(f'ISNUMBER(FIND({label}&" as",{text}))' for label in labels)
-    columns = book.add_array(f"=1*({named}>0)", 1, room.width)
+    top = room._replace(top=0, bottom=_HEADER_ROWS - 1)
+    headers = book.add_array(f'=TRIM(SUBSTITUTE({top},{_NEW_LINE}," "))', top.height, top.width)
+    cut = f'LEFT({headers},{_LONGEST_HEADER - 3})&"..."'
+    label = f'""""&IF(LEN({headers})>{_LONGEST_HEADER},{cut},{headers})&""""'
+    is_named = "+".join(
+        f'ISNUMBER(FIND({each}&" as",{text}))' for each in (label, f'"column "&COLUMN({top})')
+    )
+    named = book.add_array(f"={is_named}", top.height, top.width)
+    by_row = (str(named._replace(top=at, bottom=at)) for at in range(named.top, named.bottom + 1))
+    columns = book.add_array(f"=1*({'+'.join(by_row)}>0)", 1, top.width)
     return columns, f"SUM({columns})={'+'.join(f'({row}>0)' for row in rows)}"
 
 

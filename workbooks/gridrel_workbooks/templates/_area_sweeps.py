@@ -54,7 +54,7 @@ class _Scaling(NamedTuple):
         within, is_figure = f'{rows}*{columns}*({table}<>"")', f"ISNUMBER(1*{table})"
         count = book.add_formula(f"=SUMPRODUCT({within}*{is_figure})")
         # Such as "60 MW".
-        with_units = f"SUMPRODUCT({within}*(1-{is_figure})*ISNUMBER(1*LEFT(TRIM({table}),1)))"
+        with_units = f"SUMPRODUCT({within}*(1-{is_figure})*ISNUMBER(1*LEFT({table},1)))"
         is_whole = f"AND({are_found},{with_units}=0,OR({count}>0,NOT({has_rows(table)})))"
         can_scale = book.add_formula(f"=IFERROR({is_whole},FALSE)")
         book.checks.caution(

@@ -7,7 +7,6 @@ from gridrel_workbooks.kit import (
     Block,
     Book,
     Figure,
-    Line,
     Sheet,
     add_account,
     add_chart,
@@ -24,36 +23,24 @@ from gridrel_workbooks.kit.fields import (
     GENERAL,
     PERCENT,
     POSITIVE,
-    TEXT,
     WHOLE,
     Rule,
     decimals,
     one_of,
 )
+from gridrel_workbooks.templates._fleet_life import (
+    DISTRIBUTIONS,
+    QUANTITIES,
+    add_life_sheet,
+    with_band,
+)
 
 _MOST_YEARS = 50
-_AGES = 20
 _FEW_FAILURES = 5
 _YEARS_AHEAD = Rule(
     f"Enter a whole number from 1 to {_MOST_YEARS}.",
     {"validate": "integer", "criteria": "between", "minimum": 1, "maximum": _MOST_YEARS},
 )
-_DISTRIBUTIONS = {
-    name.lower(): name for name in ("Weibull", "Lognormal", "Normal", "Gamma", "Exponential")
-}
-_QUANTITIES = {
-    "shape": "Shape",
-    "scale": "Scale, years",
-    "mean": "Mean, years",
-    "sd": "Standard deviation, years",
-    "log_mean": "Mean of the logarithm of life",
-    "log_sd": "Standard deviation of that logarithm",
-    "mean_life": "Mean life, years",
-    "b10": "Age by which a tenth have failed",
-    "correlation": "Correlation on a probability plot",
-    "log_likelihood": "Log-likelihood",
-    "aic": "Akaike's score",
-}
 
 
 def fill(book: Book) -> None:
@@ -72,7 +59,7 @@ def fill(book: Book) -> None:
     replacing = book.add_formula(f'={records}&"; replace="&count_replacements')
     arguments = f'register,years_ahead,"",distribution,0.95,{replacing}'
     forecast = _forecast(book, arguments)
-    fit = _life(book, reading, records)
+    fit = add_life_sheet(book, reading, records)
     _register(book)
     _answer(start)
     _chart(start, forecast)
@@ -112,14 +99,9 @@ def _answer(sheet: Sheet) -> None:
 
 def _chart(sheet: Sheet, forecast: Block) -> None:
     year, *values = (_for_chart(sheet, forecast.column(index)) for index in (0, 2, 3, 4))
-    lines = _with_band("Expected", year, *values)
+    lines = with_band("Expected", year, *values)
     axes = "Years ahead", "Failures up to that year"
     add_chart(sheet, sheet.room_for_chart(), "Failures to come", axes, lines, width=sheet.pixels)
-
-
-def _with_band(name: str, x: Block, middle: Block, low: Block, high: Block) -> list[Line]:
-    band = {"High end (95%)": high, "Low end (95%)": low}
-    return [Line(name, x, middle), *(Line(end, x, y, "dashed", 1) for end, y in band.items())]
 
 
 def _for_chart(sheet: Sheet, column: Block) -> Block:
@@ -143,7 +125,7 @@ def _results(sheet: Sheet, forecast: Block, fit: Block, records: str) -> None:
     too_far = f"The forecast has room for {_MOST_YEARS} years. Look less far ahead."
     book.checks.warn(f"N(years_ahead)>{_MOST_YEARS}", too_far)
     sheet.heading("Replacement")
-    row = f'MATCH("{_QUANTITIES["mean_life"]}",{fit.column(0)},0)'
+    row = f'MATCH("{QUANTITIES["mean_life"]}",{fit.column(0)},0)'
     formula, remark = f'=IFERROR(INDEX({fit.column(1)},{row}),"–")', "The sheet Life has the fit."
     sheet.result("Mean life", formula, decimals(1), "years", remark=remark, name="mean_life")
     few = (f'ISNUMBER(FIND(": {count} failure",what_was_read))' for count in range(_FEW_FAILURES))
@@ -208,7 +190,7 @@ def _inputs(sheet: Sheet) -> None:
     sheet.heading("The plan")
     sheet.input("Look ahead", "years_ahead", 10, _YEARS_AHEAD, "years")
     remark = "The sheet Life compares them."
-    choices = one_of(*_DISTRIBUTIONS.values())
+    choices = one_of(*DISTRIBUTIONS.values())
     sheet.input("Life distribution", "distribution", "Weibull", choices, "", remark)
     remark = "With few failures, take it from like equipment."
     sheet.input("Its shape, if known", "fixed_shape", None, POSITIVE, "", remark)
@@ -248,56 +230,6 @@ def _forecast(book: Book, arguments: str) -> Block:
     ]
     call = f"REL_FAILURE_FORECAST({arguments})"
     return add_report(sheet, call, _MOST_YEARS, columns, name="forecast")
-
-
-def _life(book: Book, reading: str, records: str) -> Block:
-    sheet = book.sheet(
-        "Life",
-        "How long the units last",
-        "The life distribution is fitted to all of the register by maximum likelihood, with the "
-        "units that have not failed too. The bounds are at 95%.",
-    )
-    chart_at = sheet.room_for_chart()
-    sheet.heading("The fit")
-    fitting = f'distribution,"mle",0.95,{records}&"; bounds=likelihood"'
-    signed = "#,##0.00"
-    columns = [("Quantity", TEXT), ("Estimate", signed), ("Low end", signed), ("High end", signed)]
-    call = f"REL_LIFE_FIT(register,{fitting})"
-    fit = add_report(sheet, call, 7, columns, name="fit", words=_QUANTITIES)
-    sheet.heading("Which distribution suits the register")
-    sheet.paragraph(
-        "The lowest score fits best. The records cannot tell apart those within about 2 of it, so "
-        "try each of those on Start and see whether the plan changes."
-    )
-    call = f'REL_LIFE_COMPARE(register,"mle",{reading})'
-    columns = [("Distribution", TEXT), ("Akaike's score", decimals(1))]
-    lives = [None, None, ("Mean life, years", decimals(1)), ("A tenth fail by", decimals(1))]
-    add_report(
-        sheet,
-        call,
-        5,
-        [*columns, *lives],
-        name="comparison",
-        words=_DISTRIBUTIONS,
-        is_optional=True,
-    )
-    sheet.heading("The share that survives to each age")
-    step = book.add_formula(f"=IFERROR(1.6*mean_life/{_AGES},1)")
-    rounded = book.add_formula(f"=ROUND({step},-INT(LOG10({step})))")
-    ages = book.add_column([f"={number}*{rounded}" for number in range(_AGES + 1)])
-    columns = [
-        ("Age, years", GENERAL),
-        ("Survive", PERCENT),
-        ("Low end", PERCENT),
-        ("High end", PERCENT),
-    ]
-    call = f"REL_LIFE_CURVE(register,{ages},{fitting})"
-    curve = add_report(sheet, call, _AGES + 1, columns, name="survival")
-    lines = _with_band("Fitted", *map(curve.column, range(4)))
-    title, axes = "The share of units that survive to each age", ("Age, years", "")
-    shares = {"num_format": "0%", "min": 0, "max": 1}
-    add_chart(sheet, chart_at, title, axes, lines, y_axis=shares, width=sheet.pixels)
-    return fit
 
 
 def _register(book: Book) -> None:

@@ -114,24 +114,29 @@ def _closing_bracket(text: str) -> int:
 
 
 def each_cell(is_1904: bool, function: str, *arguments: Any) -> Any:
-    """One formula for each cell, in a workbook that has a sheet for each argument."""
+    """A formula for each cell, in a workbook that has a sheet for each argument."""
     tables = [each if isinstance(each, list) else [[each]] for each in arguments]
     areas = [area_of(1, 1, table) for table in tables]
-    varying = [area for at, area in enumerate(areas) if at not in _RANGE_POSITIONS[function]]
-    height, width = max(each.bottom for each in varying), max(each.right for each in varying)
-    if any(each.bottom not in (1, height) or each.right not in (1, width) for each in varying):
+    varying = [each for at, each in enumerate(tables) if at not in _RANGE_POSITIONS[function]]
+    height, width = max(map(len, varying)), max(len(each[0]) for each in varying)
+    if any(len(each) not in (1, height) or len(each[0]) not in (1, width) for each in varying):
         return CellError.NA
     values: list[Any] = [None] * (height * width)
     if function in _QUICK:
         values = list(map(_QUICK[function], *(_spread(each, height, width) for each in tables)))
     if left := [at for at, value in enumerate(values) if value is None]:
+        # Cells with equal arguments, such as all that are blank, share one formula.
+        spread = (map(repr, _spread(each, height, width)) for each in varying)
+        keys = list(zip(*spread, strict=True))
+        places = {keys[at]: divmod(at, width) for at in left}
         formulas = [
             f"={function}({','.join(_references(function, areas, row + 1, column + 1))})"
-            for row, column in (divmod(at, width) for at in left)
+            for row, column in places.values()
         ]
         sheets = {f"given_{at}": table for at, table in enumerate(tables)}
-        for at, value in zip(left, calculate_apart(formulas, sheets, is_1904), strict=True):
-            values[at] = value
+        found = dict(zip(places, calculate_apart(formulas, sheets, is_1904), strict=True))
+        for at in left:
+            values[at] = found[keys[at]]
     rows = [values[start : start + width] for start in range(0, len(values), width)]
     return rows if len(values) > 1 else values[0]
 

@@ -99,9 +99,10 @@ def _configuration(is_1904: bool) -> formualizer.WorkbookConfig:
 
 
 def _incoming(value: Any) -> Any:
-    if isinstance(value, list) and dict in map(type, chain.from_iterable(value)):
+    kind = type(value)
+    if kind is list and dict in map(type, chain.from_iterable(value)):
         return [[_error(cell) if type(cell) is dict else cell for cell in row] for row in value]
-    return _error(value) if isinstance(value, dict) else value
+    return _error(value) if kind is dict else value
 
 
 def _error(value: dict[str, str]) -> CellError:
@@ -109,6 +110,6 @@ def _error(value: dict[str, str]) -> CellError:
 
 
 def _outgoing(value: Any) -> Any:
-    if isinstance(value, list):
-        return [[cell if type(cell) is float else _outgoing(cell) for cell in row] for row in value]
+    if isinstance(value, list) and CellError in map(type, chain.from_iterable(value)):
+        return [[_outgoing(cell) for cell in row] for row in value]
     return {"type": "Error", "kind": _KINDS[value]} if isinstance(value, CellError) else value

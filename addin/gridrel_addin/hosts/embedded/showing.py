@@ -9,6 +9,8 @@ from gridrel_addin.hosts.embedded.recalculation import FormulaResult, Recalculat
 
 # A longer text above a table is a paragraph, and no heading.
 _LONGEST_HEADING = 70
+# How far above a figure its header is looked for.
+_LONGEST_TABLE = 100
 
 
 class Shown(NamedTuple):
@@ -32,13 +34,32 @@ def shown_results(recalculation: Recalculation) -> list[Shown]:
     shown = []
     for result in recalculation.results:
         if result.sheet not in recalculation.hidden_sheets:
+            label = result.label or _label_in_table(recalculation, result)
             shown.append(
-                Shown(result.sheet, result.row, result.column, result.label, result.value, result)
+                Shown(result.sheet, result.row, result.column, label, result.value, result)
             )
         elif result.address in copies:
             shown.append(_as_copied(recalculation, result, copies[result.address]))
     sheets = list(dict.fromkeys(each.sheet for each in recalculation.formulas))
     return sorted(shown, key=lambda each: (sheets.index(each.sheet), each.row, each.column))
+
+
+def _label_in_table(recalculation: Recalculation, result: FormulaResult) -> str:
+    """For one of a column of figures beside another, such as "Probability for Time, h = 30"."""
+
+    def pair(row: int) -> list[Any]:
+        return [recalculation.value(result.sheet, row, result.column - at) for at in (1, 0)]
+
+    if result.column == 1 or isinstance(result.value, list):
+        return ""
+    given = pair(result.row)[0]
+    for row in range(result.row, max(result.row - _LONGEST_TABLE, 0), -1):
+        left, own = pair(row)
+        if row < result.row and type(left) is type(own) is str:
+            return f"{own} for {left} = {given:.6g}"
+        if type(left) not in (float, int):
+            break
+    return ""
 
 
 def _copies(recalculation: Recalculation) -> dict[str, list[FormulaResult]]:

@@ -34,6 +34,8 @@ from gridrel_addin.cells.values import as_text, is_missing, shown, text_of
 
 _NOT_FAILURES = re.compile(r"censor|surviv|status|\b(cens|susp|(?<!time )failed$|ценз|приостан)")
 _ONE_COLUMN = 'give every age bare under "time", and beside it F or S under "failed"'
+# The numbers of 1 January 1970 and 2040.
+_RECENT_DATES = 25_569, 51_136
 # R prints a suspension as 19+, and some programs take -19 for one.
 _MARKED_TIME = re.compile(r"^ *(?:[>≥] ?\d[\d., ]*|\d[\d., ]*[+*]) *$", re.MULTILINE)
 
@@ -43,6 +45,7 @@ def read_ages(table: Table) -> LifeData:
     _refuse_marked_times(table)
     time = table.numbers("time")
     refuse_calendar_years(table, "time", time)
+    _doubt_dates(table, time)
     status = status_by_dates(table, read_status(table))
     status, others = of_other_modes(table, status)
     if status is None:
@@ -90,6 +93,15 @@ def _check_time_column(table: Table) -> None:
     ]
     if rivals:
         raise contest([heading, *rivals], table.argument, "may each be the")
+
+
+def _doubt_dates(table: Table, time: Floats) -> None:
+    """Most hosts pass a date as its number, and "Time" may head either."""
+    text, (first, last) = table.headings["time"].text, _RECENT_DATES
+    if phrase(text) == "time" and len(time) > 2 and first <= time.min() and time.max() <= last:
+        problem = f"{shown(text)} is read as ages, but each is also the number of a recent date"
+        mend = 'if they are dates, head it "failed_on" and add "in_service"; if not, head it "age"'
+        note(table.argument, "doubt", f"{problem}; {mend}")
 
 
 def _refuse_marked_times(table: Table) -> None:

@@ -5,6 +5,7 @@ from pytest import approx
 
 from gridrel_addin import call
 from gridrel_addin.cells.tables.life.records import read_life_data
+from support.accounts import account
 from support.results import refusal
 
 TIMES = [10.0, 20.0, 35.0, 40.0]
@@ -137,3 +138,17 @@ def test_errors_name_the_row_of_the_range():
     rows = [["Pumps"], ["Life, h"], [10], [0], [35]]
     assert 'row 4, "Life, h": a failure at time 0' in refusal("#NUM!", "REL_LIFE_FIT", rows)
     assert "row 5" in refusal("#N/A", "REL_LIFE_FIT", flagged("failed", 1, "#N/A"))
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "is_doubted"),
+    [
+        ("Time", 40_100, True),
+        ("Time", 9000, False),
+        ("Time, h", 40_100, False),
+        ("age", 40_100, False),
+    ],
+)
+def test_times_that_may_all_be_dates_are_a_doubt(header, first, is_doubted):
+    rows = [[header, "Failed"], [first, 1], [42_350, 1], [44_980, 0]]
+    assert ("recent date" in str(account("doubt", "REL_LIFE_FIT", rows))) == is_doubted
