@@ -160,6 +160,16 @@ class Driver:
     def value(self, reference):
         return self.values(reference)[0][0]
 
+    def unsigned_negatives(self):
+        """The negative numbers on visible sheets that are shown with no minus, near their tops."""
+        found = []
+        for sheet in (each for each in self._document.Sheets if each.IsVisible):
+            for row, values in enumerate(sheet.getCellRangeByName("A1:AB150").getDataArray()):
+                columns = (at for at, x in enumerate(values) if type(x) is float and x < -0.01)
+                cells = (sheet.getCellByPosition(at, row) for at in columns)
+                found += [each.AbsoluteName for each in cells if "-" not in each.String[:1]]
+        return found
+
     def formula(self, reference):
         return self._cells(reference).getCellByPosition(0, 0).FormulaLocal
 

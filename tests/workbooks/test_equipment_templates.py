@@ -45,6 +45,11 @@ def test_equipment_puts_its_parts_in_series_and_any_may_be_left_out():
     value = calculated("equipment", sources=header, chain=None, transitions=None, cable_repair=None)
     assert (value("outages"), value("check")) == (0, "OK")
     assert value("answer").startswith("The ageing unit is sound at 12 years.")
+    no_unit = dict.fromkeys(["cable_shape", "cable_scale", "cable_age", "cable_repair"])
+    chain = [*header, ["Line", 2, 10]]
+    value = calculated("equipment", sources=None, chain=chain, transitions=None, **no_unit)
+    assert value("answer") == "The supply is lost 2.00 times a year, for 20.0 hours a year in all."
+    assert (value("check"), value("caution_line")) == ("OK", "")
 
 
 @pytest.mark.parametrize(
@@ -52,7 +57,8 @@ def test_equipment_puts_its_parts_in_series_and_any_may_be_left_out():
     [
         ("equipment", {"failed_states": None}, "markov_answer", "Enter the failed states"),
         ("equipment", {"Transitions!A6": "Both dwon"}, "answer", "Check the spelling"),
-        ("equipment", {"sources_needed": 3}, "check", "3 is more than the 2 components"),
+        ("equipment", {"sources_needed": 3}, "check", "Sources: needed: 3 is more than the 2"),
+        ("equipment", {"cable_age": None}, "answer", "Fill in the ageing unit's"),
         ("equipment", {"cable_age": -1}, "answer", "There is no answer"),
         ("equipment", {"cable_age": 20}, "caution_line", "Chain on Supply chain; Transitions"),
         ("distributions", {"normal_mean": 7}, "caution_line", "Other neighbours on Sum"),

@@ -15,6 +15,7 @@ from gridrel_addin.hosts.embedded.package import Package
 from gridrel_workbooks.kit import Book, add_data_sheet
 from gridrel_workbooks.kit.fields import ANY_TEXT
 from gridrel_workbooks.kit.styles import STYLES
+from gridrel_workbooks.templates import with_values
 from support.office_inputs import STUDIES
 from support.templates import Saved, Template
 
@@ -30,7 +31,7 @@ def content():
     book = Book("trial")
     book.start("Title", "Question", "Guide").input("Word", "word", "abc", ANY_TEXT)
     add_data_sheet(book, "Units", "Title", "Guide", "units", ROWS, width=14)
-    return book.to_bytes()
+    return with_values(book, PATH)
 
 
 def calculated(content, cells):
@@ -83,20 +84,21 @@ def pasted(rows):
     ("cells", "warning", "caution"),
     [
         ({}, False, False),
-        ({"B7": 500}, False, False),
-        ({"B3": 500}, False, True),
+        ({"B7": 500}, False, True),
+        ({"A3": "A", "A4": "B"}, False, True),
+        ({"A12": "A", "B12": 5}, False, True),
         (pasted([ROWS[0], ["A", 1, 0], ["B", 2, 0]]), True, True),
         (pasted([ROWS[0], ["A", 1, 0]]), False, True),
         (pasted([["capacity", "name"], *([at, "A"] for at in range(30))]), False, True),
         (pasted([ROWS[0], *(["A", 108, 5] for _ in range(9))]), False, False),
         (pasted([ROWS[0], *(["A", 108, 5] for _ in range(30))]), False, False),
     ],
-    ids=["none", "edit", "first row", "shorter", "one row", "narrower", "as long", "longer"],
+    ids=["none", "edit", "renamed", "added", "shorter", "one row", "narrower", "as long", "longer"],
 )
 def test_what_a_paste_leaves_of_the_example_is_told(content, cells, warning, caution):
     found = calculated(content, cells)
     assert ("example's rows below yours" in found.named("input_warning")) == warning
-    assert ("part of the example" in found.named("input_caution")) == caution
+    assert ("Partly the example's: Units" in found.named("input_caution")) == caution
 
 
 def test_a_name_that_chooses_a_range_follows_the_table(content):

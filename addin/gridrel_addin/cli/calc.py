@@ -15,7 +15,7 @@ from gridrel_addin.files.disk import check_output, read_bytes, write_file
 
 # The engine is imported only when this command runs.
 if TYPE_CHECKING:
-    from gridrel_addin.hosts.embedded import FormulaResult, Shown
+    from gridrel_addin.hosts.embedded import FormulaResult, Recalculation, Shown
 
 _ROWS_SHOWN = 13
 
@@ -38,21 +38,34 @@ def calc(
     scheduler: Scheduler = None,
 ) -> None:
     """Recalculate a workbook and print each REL_ result. Exits 1 if a formula failed."""
-    from gridrel_addin.hosts.embedded import recalculate, shown_results
+    from gridrel_addin.hosts.embedded import recalculate
 
     content = read_bytes(book)
     if output:
         check_output(output, [book], overwrite=force)
     with simulating_in_cells(workers, scheduler):
         recalculation = recalculate(content, book, dict(map(_setting, settings or [])))
+    try:
+        _report(recalculation, book, as_json, explain)
+    finally:
+        # A long run is lost neither to a file that cannot be written nor to a closed pipe.
+        if output:
+            write_file(output, recalculation.to_bytes(), overwrite=force)
+    raise typer.Exit(1 if recalculation.failures else 0)
+
+
+def _report(recalculation: "Recalculation", book: Path, as_json: bool, explain: bool) -> None:
+    from gridrel_addin.hosts.embedded import shown_results
+
     results, shown = recalculation.results, shown_results(recalculation)
     seen_at = {each.result.address: each.address for each in shown}
     if as_json:
         print(to_json({result.address: result.value for result in results}))
+        for words in _said(recalculation, "input_warning", "caution_line"):
+            print(words, file=sys.stderr)
     elif results:
-        for words in map(recalculation.named, ("answer", "caution_line")):
-            if isinstance(words, str) and words.strip():
-                print(format_value(words), end="\n\n")
+        for words in _said(recalculation, "answer", "caution_line"):
+            print(words, end="\n\n")
         _print_results([each for each in shown if each.value != ""])
         if unseen := len(results) - len(shown):
             print(f"Left out: {counted(unseen, 'result')} on hidden sheets, which --json prints.")
@@ -61,10 +74,12 @@ def calc(
     _print_accounts(results, seen_at, explain)
     for failed in recalculation.failures:
         print(f"{seen_at.get(failed.address, failed.address)}: {failed.failure}", file=sys.stderr)
-    # After printing, so that a long run is not lost to a file that cannot be written.
-    if output:
-        write_file(output, recalculation.to_bytes(), overwrite=force)
-    raise typer.Exit(1 if recalculation.failures else 0)
+
+
+def _said(recalculation: "Recalculation", *names: str) -> list[str]:
+    """The texts that a template has under these names."""
+    values = map(recalculation.named, names)
+    return [format_value(each) for each in values if isinstance(each, str) and each.strip()]
 
 
 def _setting(text: str) -> tuple[str, str]:

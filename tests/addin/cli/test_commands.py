@@ -30,6 +30,11 @@ def test_calc_prints_the_caution_under_the_answer_and_labels_a_curve():
     assert "Probability for Time, h = 10 " in results
 
 
+def test_calc_with_json_warns_apart_from_the_figures():
+    done = gridrel("calc", WORKBOOKS / "assets.xlsx", "--set", "service_level=", "--json")
+    assert json.loads(done.stdout) and 'Fill in "Chance of having a spare"' in done.stderr
+
+
 def test_calc_places_a_hidden_formulas_failure_where_it_is_seen():
     done = gridrel("calc", WORKBOOKS / "adequacy.xlsx", "--set", "Units!C5=4", "--json")
     assert 'Methods!A7: units, row 5, "Outage rate": 4 is above 1' in done.stderr

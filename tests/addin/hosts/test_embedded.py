@@ -88,6 +88,9 @@ def test_calls_as_excel_saves_them(prefix):
     ("formula", "expected"),
     [
         ("=12-gridrel.xlam!REL_CLIPNORM_MEAN(3,0)", 9),
+        ('=TEXT(REL_CLIPNORM_MEAN(0.000001335,0),"0.00E+00")', "1.34E-06"),
+        ('=TEXT(REL_CLIPNORM_MEAN(-99960,0),"0.0e+0")', "-1.0e+5"),
+        ('=TEXT(REL_CLIPNORM_MEAN(0,0),"0.00E+00")&TEXT(2.5,"0.00")', "0.00E+002.50"),
         ("=12/gridrel.xlam!REL_CLIPNORM_MEAN(3,0)", 4),
         ("=REL_CLIPNORM_MEAN(-5,0,,9)", -5),
         ("=REL_CLIPNORM_MEAN(5,0, , )", 5),

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from gridrel_workbooks.kit.book import Book
-from gridrel_workbooks.kit.cells import Block, is_said, quoted
+from gridrel_workbooks.kit.cells import Block, is_said, quoted, translated
 from gridrel_workbooks.kit.fields import TEXT
 from gridrel_workbooks.kit.sheet import Sheet
 from gridrel_workbooks.kit.verdict import checked
@@ -35,23 +35,26 @@ def read_account(
     tables: Mapping[str, str],
     result: str = "",
     is_used: str = "",
+    label: str = "",
     rows: int = 80,
 ) -> Account:
     """`tables` gives a label for each argument whose reading is summed up, or a formula for the
     whole line if its reader gives no sum. `result` is as for `checked`.
 
-    `is_used` is a condition, for a call whose tables may be left empty.
+    For one part of a system, `is_used` is the condition that it is there, and `label` its name.
     """
     notes, check = f'REL_EXPLAIN("{function}",{arguments})', checked(function, arguments, result)
     if is_used:
-        notes, check = f'IF({is_used},{notes},"–")', f'IF({is_used},{check},"OK")'
+        found, whose = book.add_formula(f'=IF({is_used},{check},"OK")'), quoted(f"{label}: ")
+        notes, check = f'IF({is_used},{notes},"–")', f'IF({found}&""="OK","OK",{whose}&{found})'
     table = book.add_array(f"=REL_PAD({notes},{rows + 1},3)", rows + 1, 3)
+    labels = {argument: text for argument, text in tables.items() if not text.startswith("=")}
     return Account(
         table,
         book.add_formula(f"={check}"),
-        _of_kind(book, table, "doubt", 3),
+        _of_kind(book, table, "doubt", 3, labels),
         [_summary(book, table, *each) for each in tables.items()],
-        _of_kind(book, table, "passed_over", 2),
+        _of_kind(book, table, "passed_over", 2, labels),
     )
 
 
@@ -147,14 +150,15 @@ def _summary(book: Book, notes: Block, argument: str, label: str) -> str:
     return f'{quoted(label + ": ")}&IF({row}>0,INDEX({notes.column(2)},{row}),"nothing")'
 
 
-def _of_kind(book: Book, notes: Block, kind: str, most: int) -> str:
+def _of_kind(book: Book, notes: Block, kind: str, most: int, labels: Mapping[str, str]) -> str:
     """The first notes of a kind, each on a new line. Notes of one kind stand together."""
     condition = _is(notes.column(1), kind)
     count, last = book.add_formula(f"=SUMPRODUCT(1*{condition})"), _last(book, notes, condition)
 
     def line(number: int) -> str:
         row = f"{last}-{count}+{number}"
-        return f'INDEX({notes.column(0)},{row})&": "&INDEX({notes.column(2)},{row})'
+        argument = translated(f"INDEX({notes.column(0)},{row})", labels)
+        return f'{argument}&": "&INDEX({notes.column(2)},{row})'
 
     others = "".join(f'&IF({count}<{at},"",{_NEW_LINE}&{line(at)})' for at in range(2, most + 1))
     more = f'IF({count}>{most},"("&{most}&" of "&{count}&") ","")'

@@ -48,9 +48,11 @@ class Book(Document):
         """
         sheet = self.plain_sheet(name, title, purpose, first_width)
         sheet.caution_row = sheet.row
-        sheet.paragraph("", 1 + is_aside)
         if is_aside:
             self._asides.add(name)
+            sheet.paragraph("", 2)
+        else:
+            sheet.row += 1
         return sheet
 
     def plain_sheet(
@@ -97,8 +99,9 @@ class Book(Document):
     def _write_cautions(self, sheet: Sheet, row: int) -> None:
         """A line that lists, among other things, what is still the example's and counts here."""
         is_start = sheet is self.sheets[0]
-        said = "input_caution"
+        said, style = "input_caution", "warning"
         if is_start or sheet.name in self._asides:
+            style = "warning_paragraph"
             others = {each.name for each in self.sheets} - self._asides
             left = self.add_formula(
                 f"={self.checks.left_as_shipped(others if is_start else {sheet.name})}"
@@ -107,4 +110,4 @@ class Book(Document):
         # The first sheet has both of these in other cells.
         warning, stale = ('""', '""') if is_start else ("input_warning", "freshness")
         formula = f"=IF(is_fresh,IF({is_said('input_warning')},{warning},TRIM({said})),{stale})"
-        sheet.write(row, 0, formula, "warning_paragraph")
+        sheet.write(row, 0, formula, style)

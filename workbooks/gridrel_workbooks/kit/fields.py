@@ -13,11 +13,9 @@ PROBABILITY = "[=0]0;[<0.0001]0.00E+00;0.00000"
 # About three digits of a quantity that is not negative, whatever its size.
 FIGURE = "[>=100]#,##0;[>=0.1]0.00;0.0000"
 PERCENT = "0.0%"
-# The same for a quantity of either sign.
-SIGNED = "[>=100]#,##0;[<=-100]-#,##0;0.00"
 # A small number that is pasted over a date, such as an age or a month, still shows as a number.
-TIME = "[>=18000]yyyy-mm-dd hh:mm;General"
-DATE = "[>=3000]yyyy-mm-dd;General"
+TIME = "[>=18000]yyyy-mm-dd hh:mm;[<0]-General;General"
+DATE = "[>=3000]yyyy-mm-dd;[<0]-General;General"
 
 
 def decimals(places: int) -> str:

@@ -58,9 +58,9 @@ def add_data_sheet(
     sheet.row = 1
     block = _write(sheet, rows, room, 0, spare, columns, formats)
     whole = block._replace(top=0, right=width - 1)
-    sheet.define(name, book.checks.watch(Input(name, sheet_name, whole, is_data=True)))
+    sheet.define(name, book.checks.watch(watched := Input(name, sheet_name, whole, is_data=True)))
     book.checks.warn_beyond(whole, 100, 20)
-    watch_leftovers(book, block, rows, sheet_name)
+    watch_leftovers(book, watched, block, rows)
     return whole._replace(top=1)
 
 
@@ -86,7 +86,7 @@ def add_input_table(
     block = _write(sheet, rows, room, column, spare, columns, formats)
     sheet.define(name, sheet.book.checks.watch(watched := Input(name, label, block, bool(label))))
     if label:
-        watch_leftovers(sheet.book, block, rows, watched.placed)
+        watch_leftovers(sheet.book, watched, block, rows)
     if block.height > len(rows):
         is_last = sheet.row <= block.bottom
         sheet.book.checks.warn_beyond(block, 100 if is_last else 1, 1)

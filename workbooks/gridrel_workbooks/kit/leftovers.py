@@ -1,41 +1,51 @@
 """What is left of an example when a shorter or narrower table is pasted over it."""
 
+import math
 from datetime import date, datetime, time, timedelta
 
 from gridrel_workbooks.kit.cells import Block, Formula, Table, Value, quoted
+from gridrel_workbooks.kit.checks import Input
 from gridrel_workbooks.kit.document import Document
 
 _DAY_ZERO = datetime(1899, 12, 30)
 _PROBES = 5
 
 
-def watch_leftovers(book: Document, table: Block, example: Table, label: str) -> None:
+def watch_leftovers(book: Document, watched: Input, table: Block, example: Table) -> None:
     """`example` is what `table` was shipped with, from its header on.
 
-    A paste changes the first row, and leaves the last row or column as it was. So may a change to
-    the example itself, which is why the answer is withdrawn only for the plainest case.
+    A paste leaves the last row or column as it was. So does an edit of the example itself, which
+    is why the answer is withdrawn only if the first rows are plainly another table's.
     """
-    last, width = len(example) - 1, len(example[0])
+    last, columns = len(example) - 1, list(zip(*example[1:], strict=True))
+    varying = [at for at, column in enumerate(columns) if len(set(column)) > 1]
 
-    def stands(*places: tuple[int, int]) -> str:
-        tests = (_holds(table.cell(row, at), example[row][at]) for row, at in places)
-        return f"AND({','.join(tests)})"
+    def holds(row: int, column: int) -> str:
+        return _holds(table.cell(row, column), example[row][column])
 
-    first_row, last_row = (stands(*((row, at) for at in range(width))) for row in (1, last))
-    if last > 2:
-        is_pasted = f"AND(NOT({stands((1, 0))}),NOT({stands((2, 0))}),{last_row})"
-        text = f"{label} still has the example's rows below yours. Delete them."
-        book.checks.warn(book.add_formula(f"=IFERROR({is_pasted},FALSE)"), text)
-    left = [last_row] * (last > 1)
-    rows = [row for row in range(1, last + 1) if example[row][-1] is not None]
-    if width > 1 and rows:
-        probes = {*rows[:: -(-len(rows) // _PROBES)], rows[-1]}
-        column = stands(*((row, width - 1) for row in sorted(probes)))
-        left.append(f'AND({column},{table.cell(last + 1, width - 1)}="")')
-    if left:
-        is_mixed = f"AND(NOT({first_row}),OR({','.join(left)}))"
-        text = f"{label} still holds part of the example; delete what is not yours."
-        book.checks.caution(book.add_formula(f"=IFERROR({is_mixed},FALSE)"), text)
+    def whole(row: int) -> str:
+        return f"AND({','.join(holds(row, at) for at in range(len(columns)))})"
+
+    def step(condition: str) -> str:
+        return book.add_formula(f"=IFERROR({condition},FALSE)")
+
+    left = [whole(last)]
+    if varying and varying[-1] > 0:
+        rows = [row for row in range(1, last + 1) if example[row][varying[-1]] is not None]
+        probes = sorted({1, *rows[:: math.ceil(len(rows) / _PROBES)], rows[-1], last})
+        left.append(f"AND({','.join(holds(row, varying[-1]) for row in probes)})")
+    # Formulas follow other inputs, and so change the checksum while they stand.
+    has_formulas = any(isinstance(each, Formula) for each in example[1])
+    stands = whole(1) if has_formulas else book.checks.is_example(watched.name)
+    is_mixed = step(f"AND(NOT({stands}),OR({','.join(left)}))")
+    book.checks.caution(is_mixed, f"Partly the example's: {watched.placed}.")
+
+    cells, first_rows, fewest = (2, (1, 2), 5) if len(varying) > 1 else (1, (1, 2, 3), 20)
+    if last >= fewest:
+        changed = ("+".join(f"NOT({holds(row, at)})" for at in varying) for row in first_rows)
+        is_pasted = step(f"AND({left[0]},{','.join(f'0+{each}>={cells}' for each in changed)})")
+        text = f"{watched.placed} still has the example's rows below yours. Delete them."
+        book.checks.warn(is_pasted, text)
 
 
 def _holds(cell: str, value: Value) -> str:

@@ -16,14 +16,17 @@ def template_names() -> list[str]:
 
 
 def build(name: str) -> bytes:
-    """The finished workbook, with the values of its formulas saved in it."""
     book = Book(name)
     import_module(f"{__name__}.{name.replace('-', '_')}").fill(book)
-    path = Path(f"{name}.xlsx")
+    return with_values(book, Path(f"{name}.xlsx"))
+
+
+def with_values(book: Book, path: Path) -> bytes:
+    """The finished workbook, with its formulas' values and its example's checksums saved in it."""
     recalculation = recalculate(book.to_bytes(), path)
     if recalculation.failures:
         reasons = [f"{each.address}: {each.failure}" for each in recalculation.failures]
-        raise RuntimeError("\n".join([f"{name}.xlsx has failing formulas", *reasons]))
+        raise RuntimeError("\n".join([f"{path} has failing formulas", *reasons]))
     # LibreOffice takes a saved "" for no value at all, and would show #NAME? without the add-in.
     for formula in recalculation.formulas:
         if formula.value == "":

@@ -22,24 +22,25 @@ _NORMAL = "REL_NORMAL_DOWNTIME(cable_mean,cable_sd,{},cable_horizon)"
 
 def add_ageing_inputs(sheet: Sheet) -> None:
     sheet.heading("The ageing unit")
-    for label, name, value, rule, unit, remark in [
+    life = [
         ("Weibull shape", "cable_shape", cables.SHAPE, POSITIVE, "", "above 1 if it wears out"),
-        (
-            "Weibull scale",
-            "cable_scale",
-            cables.SCALE,
-            POSITIVE,
-            "years",
-            "by then 63% have failed",
-        ),
-        ("Age now", "cable_age", cables.AGE, NON_NEGATIVE, "years", ""),
-    ]:
-        sheet.input(label, name, value, rule, unit, remark, is_data=True)
-    sheet.input("Horizon", "cable_horizon", cables.HORIZON, POSITIVE, "years")
-    label, remark = "Time to repair", "blank leaves it out of the supply"
-    sheet.input(
-        label, "cable_repair", cables.REPAIR_HOURS, POSITIVE, "h", remark, True, is_optional=True
+        ("Weibull scale", "cable_scale", cables.SCALE, POSITIVE, "years", "63% fail by this age"),
+        ("Age now", "cable_age", cables.AGE, NON_NEGATIVE, "years", "clear these if you have none"),
+    ]
+    repair = "Time to repair", "cable_repair", cables.REPAIR_HOURS, POSITIVE, "h"
+    for each in [*life, (*repair, "blank leaves it out of the supply")]:
+        sheet.input(*each, is_data=True, is_optional=True)
+    sheet.input("Horizon", "cable_horizon", cables.HORIZON, POSITIVE, "years", is_optional=True)
+    given = "COUNTA(cable_shape,cable_scale,cable_age"
+    sheet.define("has_unit", sheet.book.add_formula(f"={given},cable_repair)>0"))
+    sheet.book.checks.warn(
+        f"AND(has_unit,{given},cable_horizon)<4)",
+        "Fill in the ageing unit's shape, scale, age and horizon, or clear all of its cells.",
     )
+
+
+def _if_any(formula: str) -> str:
+    return f'IF(has_unit,{formula},"–")'
 
 
 def add_ageing_results(book: Book, sheet: Sheet) -> Part:
@@ -47,7 +48,7 @@ def add_ageing_results(book: Book, sheet: Sheet) -> Part:
     now, then = (
         f"({age}/cable_scale)^cable_shape" for age in ("cable_age", "(cable_age+cable_horizon)")
     )
-    formula, remark = f"=({then}-{now})/cable_horizon", "the mean over the horizon"
+    formula, remark = f"={_if_any(f'({then}-{now})/cable_horizon')}", "the mean over the horizon"
     sheet.result("Failure rate", formula, FIGURE, "a year", remark=remark, name="cable_rate")
     sheet.heading("If it is neither repaired nor replaced")
     for label, call, name in [
@@ -55,17 +56,25 @@ def add_ageing_results(book: Book, sheet: Sheet) -> Part:
         ("The same by a sum of 10 steps", _WEIBULL.format("cable_age", ",10"), "cable_sum"),
         ("The same for a normal life", _NORMAL.format("cable_age"), "cable_normal"),
     ]:
-        sheet.result(label, f"={call}", _SHARE, name=name)
+        sheet.result(label, f"={_if_any(call)}", _SHARE, name=name)
     moments = [
         Figure("Mean life from new", FIGURE, "years", name="cable_mean"),
         Figure("Standard deviation of life", FIGURE, "years", name="cable_sd"),
     ]
-    add_summary(sheet, "REL_WEIBULL_MOMENTS(cable_shape,cable_scale)", moments)
+    add_summary(sheet, _if_any("REL_WEIBULL_MOMENTS(cable_shape,cable_scale)"), moments)
     shape, scale, age = map(as_typed, ("cable_shape", "cable_scale", "cable_age"))
-    read = f'="Ageing unit: shape "&{shape}&", scale "&{scale}&" years, age "&{age}&" years"'
+    life = f'"shape "&{shape}&", scale "&{scale}&" years, age "&{age}&" years"'
+    read = f'="Ageing unit: "&IF(has_unit,{life},"nothing")'
     arguments = "cable_shape,cable_scale,cable_age,cable_horizon"
     account = read_account(
-        book, "REL_WEIBULL_DOWNTIME", arguments, {"": read}, "cable_downtime", rows=6
+        book,
+        "REL_WEIBULL_DOWNTIME",
+        arguments,
+        {"": read},
+        "cable_downtime",
+        "has_unit",
+        "Ageing unit",
+        6,
     )
     # The product with the downtime fails with it, where the rate alone would take a negative age.
     rate = "cable_rate+0*cable_downtime"
@@ -80,7 +89,7 @@ def add_ageing_chart(sheet: Sheet, corner: tuple[int, int]) -> None:
     lines: list[Line] = []
     for column, call in enumerate((_WEIBULL.format(ages, ""), _NORMAL.format(ages)), 1):
         sheet.row, name = top, "Normal life" if lines else "Weibull life"
-        curve = sheet.result_table(f"={call}", len(steps), [_SHARE], column, name)
+        curve = sheet.result_table(f"={_if_any(call)}", len(steps), [_SHARE], column, name)
         lines.append(Line(name, ages, curve.column(0), "dashed" if lines else "line"))
     sheet.row += 1
     row = ["=cable_age", "=cable_downtime"]

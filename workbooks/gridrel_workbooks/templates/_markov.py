@@ -105,7 +105,7 @@ def _long_run(book: Book, sheet: Sheet) -> Part:
     )
     tables = {"transitions": "Transitions"}
     account = read_account(
-        book, "REL_MARKOV", _MODEL, tables, "failed_probability", "has_model", 16
+        book, "REL_MARKOV", _MODEL, tables, "failed_probability", "has_model", "Markov model", 16
     )
     show_accounts(book, sheet, account)
     rate = "failed_frequency/(1-failed_probability)"

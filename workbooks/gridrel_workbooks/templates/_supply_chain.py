@@ -96,5 +96,7 @@ def _group(book: Book, label: str, function: str, table: str, more: str = "") ->
     is_used = book.add_formula(f"={has_rows(table)}")
     summary = book.add_array(f"=IF({is_used},{function}({table}{more}),0)", 3, 2)
     rate, mttr = summary.cell(1, 1), summary.cell(2, 1)
-    account = read_account(book, function, table + more, {"components": label}, rate, is_used, 16)
+    account = read_account(
+        book, function, table + more, {"components": label}, rate, is_used, label, 16
+    )
     return Part(label, is_used, rate, mttr, account)

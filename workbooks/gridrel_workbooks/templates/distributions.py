@@ -17,7 +17,7 @@ from gridrel_workbooks.kit import (
 )
 from gridrel_workbooks.kit.account import Account
 from gridrel_workbooks.kit.checks import Input
-from gridrel_workbooks.kit.fields import ANY_NUMBER, POSITIVE, PROBABILITY, SIGNED, decimals
+from gridrel_workbooks.kit.fields import ANY_NUMBER, POSITIVE, PROBABILITY, decimals
 
 _INPUTS = ("normal_mean", "normal_sd", "lower_bound", "upper_bound")
 _NORMAL = ",".join(_INPUTS)
@@ -79,7 +79,7 @@ def _curve(book: Book) -> list[Line]:
     sheet = book.sheet("Curve", "The clipped distribution function", purpose, 14)
     top = sheet.row
     rows = [[f"=normal_mean+normal_sd*{step / 20}"] for step in range(-60, 61)]
-    x = sheet.table(["Value, MW"], rows, [SIGNED]).column(0)
+    x = sheet.table(["Value, MW"], rows, [decimals(2)]).column(0)
     lines: list[Line] = []
     for name, arguments in (("Clipped", _NORMAL), ("With no bounds", "normal_mean,normal_sd")):
         sheet.row, formula = top, f"=REL_CLIPNORM_CDF({x},{arguments})"
@@ -113,7 +113,7 @@ def _sum(book: Book) -> Account:
     sheet.row = top = sheet.row + 1
     mean, variance = (_summed(book, terms, each) for each in ("MEAN", "VAR"))
     levels = [[f"={mean}+SQRT({variance})*{step / 3}"] for step in range(-9, 10)]
-    block = sheet.table(["Sum, MW"], levels, [SIGNED])
+    block = sheet.table(["Sum, MW"], levels, [decimals(2)])
     sheet.define("sum_levels", block)
     x = block.column(0)
     lines: list[Line] = []

@@ -22,12 +22,14 @@ def fill(book: Book) -> None:
         "While one part is out, no other fails.",
     )
     lost = f'"The supply is lost "&{how_often("outages")}&", for "&{in_words("hours_out")}'
+    ageing = (
+        f'"The ageing unit is sound at "&{as_typed("cable_age")}&" years. With no repair, it could '
+        f'expect to spend "&{in_words("(100*cable_downtime)")}&"% of the next "'
+        f'&{as_typed("cable_horizon")}&" years failed."'
+    )
     sheet.answer(
-        *("", f'IF(outages>0,{lost}&" hours a year in all. ","")'),
-        *("The ageing unit is sound at ", as_typed("cable_age")),
-        *(" years. With no repair, it could expect to spend ", in_words("(100*cable_downtime)")),
-        *("% of the next ", as_typed("cable_horizon")),
-        " years failed.",
+        *("", f'IF(1*outages>0,{lost}&" hours a year in all. ",IF(has_unit,"","Nothing fails."))'),
+        *("", f'IF(has_unit,{ageing},"")'),
     )
     first_chart = sheet.room_for_chart()
     sources, chain = add_supply_sheet(book)
@@ -40,8 +42,10 @@ def fill(book: Book) -> None:
     sheet.define("parts", table := add_parts_table(sheet, parts, "Whole supply"))
     sheet.row += 1
     out, frequency = (table.cell(len(parts) + 1, column) for column in (3, 4))
-    sheet.result("Outages", f"={frequency}", FIGURE, "a year", name="outages")
-    sheet.result("Time without supply", f"=8760*{out}", FIGURE, "h a year", name="hours_out")
+    sheet.result("Outages", f'=IFERROR({frequency},"–")', FIGURE, "a year", name="outages")
+    sheet.result(
+        "Time without supply", f'=IFERROR(8760*{out},"–")', FIGURE, "h a year", name="hours_out"
+    )
     hours = book.add_column([f"=8760*{table.cell(row + 1, 3)}" for row in range(len(parts))])
     line = Line("Hours", table._replace(bottom=table.bottom - 1).column(0), hours)
     title = "Time without supply, through each part"

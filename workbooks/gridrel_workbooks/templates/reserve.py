@@ -125,7 +125,7 @@ def _cost_curve(book: Book) -> list[Line]:
     sheet.row = top
     row = ["=A{row}*cost_per_mw_year/1E6", "=C{row}*voll/1E6", "=D{row}+E{row}"]
     header = ["Cost of capacity", "Cost of lost load", "Total cost"]
-    costs = sheet.table(header, [row] * len(points), [FIGURE] * 3, 3)
+    costs = sheet.table(header, [row] * len(points), ["[=0]0;[>=0.1]#,##0.00;0.0000"] * 3, 3)
     sheet.define("cost_curve", costs)
     sheet.row += 1
     row = ["=best_added", "=least_cost/1E6"]

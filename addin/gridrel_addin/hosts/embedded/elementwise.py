@@ -4,8 +4,10 @@ Inside a call of ours, an array formula or SUMPRODUCT, a spreadsheet works them 
 The engine gives an error, or one value in silence. So they are handed to a function of our own.
 """
 
+import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from itertools import chain
 from typing import Any
 
@@ -43,9 +45,23 @@ _NUMBERED = {
     "ROW": "(ROW({0})-1+SEQUENCE(ROWS({0})))",
     "COLUMN": "(COLUMN({0})-1+SEQUENCE(1,COLUMNS({0})))",
 }
-# Those that the templates apply to whole tables, at a hundredth of the engine's cost. Each gives
-# None for the arguments that it leaves to the engine.
+# A format of TEXT whose exponent the engine drops in silence.
+SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
+
+
+def _in_scientific(number: object, form: object) -> str | None:
+    found = SCIENTIFIC.fullmatch(form) if type(form) is str else None
+    if not found or type(number) not in (float, int):
+        return None
+    with localcontext(rounding=ROUND_HALF_UP):
+        digits, power = f"{Decimal(f'{number:.15g}'):.{len(found[1] or '')}e}".split("e")
+    return f"{digits}{found[2]}{int(power) * bool(number):+0{len(found[3]) + 1}}"
+
+
+# TEXT apart, these are what the templates apply to whole tables, at a hundredth of the engine's
+# cost. Each gives None for the arguments that it leaves to the engine.
 _QUICK: dict[str, Callable[..., float | str | None]] = {
+    "TEXT": _in_scientific,
     "ISNUMBER": lambda cell: type(cell) in (float, int),
     "LEN": lambda text: len(text or "") if text is None or type(text) is str else None,
     "UNICODE": lambda text: ord(text[0]) if type(text) is str and text else None,
@@ -83,7 +99,10 @@ def cell_by_cell(formula: str, is_array: bool, range_names: Container[str]) -> s
             opened.pop()
             if inner.holds_range:
                 opened[-1].note_range()
-            if inner.is_in_array and inner.has_range:
+            is_scientific = inner.function == "TEXT" and SCIENTIFIC.search(
+                formula, inner.end, token.start()
+            )
+            if is_scientific or (inner.is_in_array and inner.has_range):
                 found.append(inner)
         elif text[-1] == "(":
             is_ours = token.lastgroup == "ours"

@@ -154,7 +154,8 @@ class Recalculation:
             return set()
         rewritten = formulas.rewrite(text, number)
         formula.functions = rewritten.ours
-        if saved or rewritten.ours or "SUMPRODUCT(" in text.upper():
+        others = {name.upper() for name in rewritten.others}
+        if saved or rewritten.ours or others & {"SUMPRODUCT", "TEXT"}:
             element.text = elementwise.cell_by_cell(rewritten.text, bool(saved), self._range_names)
         if saved:
             sheet.clear(saved)
@@ -163,7 +164,7 @@ class Recalculation:
             formula.area = self._resized.get(number) or saved or Area(row, column, row, column)
             element.attrib.clear()
             element.text = f"{_RESULT}({number},{element.text})"
-        return {name.upper() for name in rewritten.others}
+        return others
 
     def _resolve_spill_references(self, package: Package) -> None:
         areas = {

@@ -46,20 +46,22 @@ def shown_results(recalculation: Recalculation) -> list[Shown]:
 
 def _label_in_table(recalculation: Recalculation, result: FormulaResult) -> str:
     """For one of a column of figures beside another, such as "Probability for Time, h = 30"."""
-
-    def pair(row: int) -> list[Any]:
-        return [recalculation.value(result.sheet, row, result.column - at) for at in (1, 0)]
-
     if result.column == 1 or isinstance(result.value, list):
         return ""
-    given = pair(result.row)[0]
-    for row in range(result.row, max(result.row - _LONGEST_TABLE, 0), -1):
-        left, own = pair(row)
-        if row < result.row and type(left) is type(own) is str:
-            return f"{own} for {left} = {given:.6g}"
-        if type(left) not in (float, int):
+    given = recalculation.value(result.sheet, result.row, result.column - 1)
+    header = _header(recalculation, result.sheet, result.row, result.column - 1, result.column)
+    return f"{header[1]} for {header[0]} = {given:.6g}" if header and type(given) is float else ""
+
+
+def _header(recalculation: Recalculation, sheet: str, row: int, left: int, right: int) -> list[str]:
+    """The first row of text above these columns, with only filled rows in between."""
+    for above in range(row - 1, max(row - _LONGEST_TABLE, 0), -1):
+        cells = [recalculation.value(sheet, above, at) for at in range(left, right + 1)]
+        if None in cells:
             break
-    return ""
+        if all(type(each) is str and each.strip() for each in cells):
+            return cells
+    return []
 
 
 def _copies(recalculation: Recalculation) -> dict[str, list[FormulaResult]]:
@@ -97,6 +99,13 @@ def _as_copied(
             sheet, top, left, text(top, left - 1), recalculation.value(sheet, top, left), result
         )
     # A table has labels on its left, or a header above it, or both.
+    if (
+        top == bottom
+        and left > 1
+        and (header := _header(recalculation, sheet, top, left - 1, right))
+    ):
+        own = [recalculation.value(sheet, top, at) for at in range(left - 1, right + 1)]
+        return Shown(sheet, top, left, "", [header, own], result)
     first = left - all(text(row, left - 1) for row, _ in places)
     has_header = all(text(top - 1, column) for column in range(left, right + 1))
     area = Area(top - has_header, first, bottom, right)

@@ -161,6 +161,9 @@ def test_equipment_with_longer_chains_and_more_states(office):
     book.paste(sources=None, transitions=None)
     assert book["hours_out"] == approx(8760 / (1 + 1 / odds[1:3].sum()))
     assert "Sources: nothing" in book["what_was_read"]
+    book.paste(cable_shape=None, cable_scale=None, cable_age=None, cable_repair=None)
+    assert book["hours_out"] == approx(8760 / (1 + 1 / odds[1]))
+    assert book["answer"].endswith("hours a year in all.")
     assert_is_sound(book)
 
 

@@ -64,6 +64,7 @@ def test_a_template_gives_what_the_embedded_engine_gives(office, name):
     changes = changed_inputs(path)
     after = formula_values(recalculate(path.read_bytes(), path, changes))
     office.open_copy(path)
+    assert office.unsigned_negatives() == []
     before = shown(office, [place for place in after if place[0] != "Arrays"])
     numbers = {place: value for place, value in before.items() if isinstance(value, float)}
     assert any(not agree(number, after[place]) for place, number in numbers.items())
