@@ -48,8 +48,9 @@ def test_ties_may_stay_empty():
         {"ties": None, "Ties!B3:D4": [["From", "To", "Capacity"], ["East", "West", "15"]]},
         {"ties": [["East", "West", 15]]},
         {"ties": [["From", "To", "Capacity,\nMW"], ["East", "West", 15]]},
+        {"ties": [["From", "To", "Capacity"], *[["East", "West", 0.5]] * 30]},
     ],
-    ids=["at A1", "at B3", "no header", "line break"],
+    ids=["at A1", "at B3", "no header", "line break", "thirty rows"],
 )
 def test_the_ties_are_scaled_however_they_were_pasted(inputs):
     expected = columns(Saved("areas")["tie_curve"])[ENERGY]

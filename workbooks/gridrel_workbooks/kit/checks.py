@@ -26,8 +26,8 @@ _DOWN = Block(SHEET, 1, _POSITIONS, checksums.CHARACTERS, _POSITIONS)
 # The sizes that a name chooses from, beside that of its room. LibreOffice allows 30 in all.
 _SHORT, _SHORT_WIDTHS = (64, 512), (12,)
 _LONG, _LONG_WIDTHS = (9000, 27_000, 90_000, 270_000), (2, 5, 11, 26)
-# A table with more room than this is read only as far as it is filled.
-_MOST_CELLS = 5000
+# With no more room than this, a table keeps its width. On a sheet of its own it has two heights.
+_MOST_CELLS, _FEW_ROWS = 5000, 16
 
 
 class Input(NamedTuple):
@@ -164,7 +164,8 @@ def _said_if(condition: str, text: str) -> str:
 def _ranges(room: Block) -> list[Block]:
     """From the smallest to all of the room."""
     if room.height * room.width <= _MOST_CELLS:
-        return [room]
+        is_whole_sheet = room.top == 0
+        return [room._replace(bottom=_FEW_ROWS - 1)] * is_whole_sheet + [room]
     sizes = {
         (min(height, room.height), min(width, room.width))
         for heights, widths in ((_SHORT, _SHORT_WIDTHS), ((*_LONG, room.height), _LONG_WIDTHS))

@@ -110,6 +110,10 @@ def test_areas_with_one_of_two_ties_scaled_and_a_battery(office):
     assert columns(book["store_curve"])["Energy not served, MWh"] == approx(by_store)
     assert book.drawn("Storage") == [[approx(by_store)]]
     assert book["eens_with"] == approx(by_store[1])
+    circuits = [[*names[:2], 60, 60], *[[*names[1:], 2, 1.25]] * 20]
+    book.paste(ties=[["From", "To", "Capacity", "Reverse capacity"], *circuits], tie_row=None)
+    assert columns(book["tie_curve"])["Energy not served, MWh"][2] == approx(by_size[2])
+    assert book["scaled_ties"] == 42
     assert_is_sound(book)
 
 
