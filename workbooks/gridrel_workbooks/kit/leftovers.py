@@ -40,6 +40,7 @@ def watch_leftovers(book: Document, watched: Input, table: Block, example: Table
     is_mixed = step(f"AND(NOT({stands}),OR({','.join(left)}))")
     book.checks.caution(is_mixed, f"Partly the example's: {watched.placed}.")
 
+    # A renamed row differs in one cell. With one column to judge by, it takes more rows to be sure.
     cells, first_rows, fewest = (2, (1, 2), 5) if len(varying) > 1 else (1, (1, 2, 3), 20)
     if last >= fewest:
         changed = ("+".join(f"NOT({holds(row, at)})" for at in varying) for row in first_rows)

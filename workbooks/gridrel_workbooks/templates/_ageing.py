@@ -31,10 +31,10 @@ def add_ageing_inputs(sheet: Sheet) -> None:
     for each in [*life, (*repair, "blank leaves it out of the supply")]:
         sheet.input(*each, is_data=True, is_optional=True)
     sheet.input("Horizon", "cable_horizon", cables.HORIZON, POSITIVE, "years", is_optional=True)
-    given = "COUNTA(cable_shape,cable_scale,cable_age"
-    sheet.define("has_unit", sheet.book.add_formula(f"={given},cable_repair)>0"))
+    given = "cable_shape,cable_scale,cable_age"
+    sheet.define("has_unit", sheet.book.add_formula(f"=COUNTA({given},cable_repair)>0"))
     sheet.book.checks.warn(
-        f"AND(has_unit,{given},cable_horizon)<4)",
+        f"AND(has_unit,COUNTA({given},cable_horizon)<4)",
         "Fill in the ageing unit's shape, scale, age and horizon, or clear all of its cells.",
     )
 
