@@ -66,6 +66,27 @@ def test_ties_that_cannot_be_scaled_give_no_curve():
     assert "The sizes on Ties cannot be varied" in book["caution_line"]
 
 
+@pytest.mark.parametrize("size", [" 10 MW", "\N{NO-BREAK SPACE}10 MW", ".01 GW"])
+def test_nor_does_one_such_tie_among_others(size):
+    ties = [["From", "To", "Capacity"], ["East", "West", 5], ["East", "West", size]]
+    book = Calculated("areas", ties=ties, years=2)
+    assert book["system_eens"] == approx(Saved("areas")["system_eens"])
+    assert set(columns(book["tie_curve"])[ENERGY]) == {"–"}
+
+
+def test_what_is_passed_over_in_a_wide_system_is_still_told():
+    names = [f"Zone {at}" for at in range(29)]
+    loads = [[*names, *(f"wind {each}" for each in names), "Comment"]]
+    loads += [[*[80 + hour] * 29, *[0.1 * hour] * 29, "x"] for hour in range(6)]
+    header = ["Name", "Class", "Area", "Capacity", "Outage rate", "Count", "Output profile"]
+    units = [header, *(["Gas", "Gas", each, 50, 0.05, 3, None] for each in names)]
+    units += [["Wind", "Wind", each, 10, 0, 1, f"wind {each}"] for each in names]
+    ties = [["From", "To", "Capacity"], [*names[:2], 10]]
+    assert len(call("REL_EXPLAIN", "REL_AREAS", units, loads, ties)) > 79
+    book = Calculated("areas", units=units, loads=loads, ties=ties, storage=None, years=2)
+    assert book["passed_over"] == 'Loads: "Comment"'
+
+
 def test_a_row_that_holds_no_tie_gets_no_answer():
     assert "holds no tie" in Calculated("areas", tie_row=1, years=50)["answer"]
 

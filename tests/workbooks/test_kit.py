@@ -12,7 +12,7 @@ from openpyxl.utils import range_boundaries
 from gridrel_addin.hosts.embedded import recalculate
 from gridrel_addin.hosts.embedded.addresses import Area, address
 from gridrel_addin.hosts.embedded.package import Package
-from gridrel_workbooks.kit import Book, add_data_sheet
+from gridrel_workbooks.kit import Book, add_account, add_data_sheet
 from gridrel_workbooks.kit.fields import ANY_TEXT
 from gridrel_workbooks.kit.styles import STYLES
 from gridrel_workbooks.templates import with_values
@@ -99,6 +99,15 @@ def test_what_a_paste_leaves_of_the_example_is_told(content, cells, warning, cau
     found = calculated(content, cells)
     assert ("example's rows below yours" in found.named("input_warning")) == warning
     assert ("Partly the example's: Units" in found.named("input_caution")) == caution
+
+
+def test_an_account_that_is_cut_short_does_not_say_that_nothing_was_passed_over():
+    book = Book("trial")
+    start = book.start("Title", "Question", "Guide")
+    units = [["capacity", "outage_rate", "name"], [100, 0.1, "A"]]
+    add_data_sheet(book, "Units", "Title", "Guide", "units", units, width=14)
+    add_account(book, start, "REL_LOLE", "units,50", {"units": "Units"}, rows=5)
+    assert recalculate(book.to_bytes(), PATH).named("passed_over").startswith("Not known")
 
 
 def test_a_name_that_chooses_a_range_follows_the_table(content):

@@ -74,6 +74,8 @@ def test_every_example_as_a_formula():
         "_xludf.",
         "[1]!_xludf.",
         "gridrel.xlam!",
+        r"C:\my-add-ins\gridrel.xlam!",
+        r"\\server\share\gridrel.xlam!",
         r"'C:\Users\O''Neil (2)\Ива\gridrel.xlam'!",
     ],
 )

@@ -5,12 +5,16 @@ from functools import partial
 from typing import NamedTuple
 
 from gridrel_workbooks.kit.book import Book
-from gridrel_workbooks.kit.cells import Block, is_said, quoted, translated
+from gridrel_workbooks.kit.cells import Block, is_cut_short, is_said, quoted, translated
 from gridrel_workbooks.kit.fields import TEXT
 from gridrel_workbooks.kit.sheet import Sheet
 from gridrel_workbooks.kit.verdict import checked
 
 _FULL_SHEET = "As read"
+_CUT_SHORT = "Not known: the account is too long for this workbook. REL_EXPLAIN gives all of it."
+_NOTES = 80
+# The notes on four tables, of which the hourly one fills its sheet's width.
+SYSTEM_NOTES = 150
 _NEW_LINE = "CHAR(10)"
 # The rows at the top of a sheet of data in which a header may stand.
 _HEADER_ROWS = 4
@@ -36,7 +40,7 @@ def read_account(
     result: str = "",
     is_used: str = "",
     label: str = "",
-    rows: int = 80,
+    rows: int = _NOTES,
 ) -> Account:
     """`tables` gives a label for each argument whose reading is summed up, or a formula for the
     whole line if its reader gives no sum. `result` is as for `checked`.
@@ -49,12 +53,13 @@ def read_account(
         notes, check = f'IF({is_used},{notes},"–")', f'IF({found}&""="OK","OK",{whose}&{found})'
     table = book.add_array(f"=REL_PAD({notes},{rows + 1},3)", rows + 1, 3)
     labels = {argument: text for argument, text in tables.items() if not text.startswith("=")}
+    passed_over = _of_kind(book, table, "passed_over", 2, labels)
     return Account(
         table,
         book.add_formula(f"={check}"),
         _of_kind(book, table, "doubt", 3, labels),
         [_summary(book, table, *each) for each in tables.items()],
-        _of_kind(book, table, "passed_over", 2, labels),
+        f"IF({is_cut_short(table)},{_NEW_LINE}&{quoted(_CUT_SHORT)},{passed_over})",
     )
 
 
@@ -94,8 +99,10 @@ def add_account(
     arguments: str,
     tables: Mapping[str, str],
     result: str = "",
+    rows: int = _NOTES,
 ) -> Account:
-    show_accounts(book, sheet, account := read_account(book, function, arguments, tables, result))
+    account = read_account(book, function, arguments, tables, result, rows=rows)
+    show_accounts(book, sheet, account)
     return account
 
 

@@ -68,3 +68,8 @@ def as_typed(number: str) -> str:
 def is_said(text: str) -> str:
     """A condition. A template saves an empty text as a space."""
     return f"LEN(TRIM({text}))>0"
+
+
+def is_cut_short(padded: Block) -> str:
+    """A condition: REL_PAD had more rows than these cells hold."""
+    return f'RIGHT({padded.cell(padded.height - 1, 0)},9)="more rows"'

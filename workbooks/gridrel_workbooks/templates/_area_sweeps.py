@@ -19,6 +19,7 @@ from gridrel_workbooks.kit.input_tables import has_rows
 from gridrel_workbooks.templates._area_tables import add_years_table
 
 AREA_ROOM = 40
+_HARD_SPACE = "\N{NO-BREAK SPACE}"
 _TIE_SIZES = (0, 0.5, 1, 1.5, 2, 3)
 _STORE_SIZES = (0, 1, 2, 4)
 
@@ -53,8 +54,10 @@ class _Scaling(NamedTuple):
         columns, are_found = read_as(book, notes, table, roles, room)
         within, is_figure = f'{rows}*{columns}*({table}<>"")', f"ISNUMBER(1*{table})"
         count = book.add_formula(f"=SUMPRODUCT({within}*{is_figure})")
-        # Such as "60 MW".
-        with_units = f"SUMPRODUCT({within}*(1-{is_figure})*ISNUMBER(1*LEFT({table},1)))"
+        # Such as "60 MW" or ".5 GW", after any spaces.
+        text = f'TRIM(SUBSTITUTE({table},"{_HARD_SPACE}"," "))'
+        begins_as_figure = f"(ISNUMBER(1*LEFT({text},1))+ISNUMBER(1*LEFT({text},2)))"
+        with_units = f"SUMPRODUCT({within}*(1-{is_figure})*{begins_as_figure})"
         is_whole = f"AND({are_found},{with_units}=0,OR({count}>0,NOT({has_rows(table)})))"
         can_scale = book.add_formula(f"=IFERROR({is_whole},FALSE)")
         book.checks.caution(

@@ -14,6 +14,7 @@ from gridrel_workbooks.kit import (
     as_typed,
     in_words,
 )
+from gridrel_workbooks.kit.account import SYSTEM_NOTES
 from gridrel_workbooks.kit.cells import translated
 from gridrel_workbooks.kit.fields import FIGURE, POSITIVE, TEXT, WHOLE, one_of
 from gridrel_workbooks.kit.sheet import Grid, cell_style
@@ -79,7 +80,7 @@ def fill(book: Book, sheet: Sheet, results: Results) -> None:
     _lists(sheet, results)
     sheet.heading("Checks")
     tables = {"units": "Units", "loads": "Hourly", "ties": "Ties", "storage": "Stores"}
-    add_account(book, sheet, "REL_FIRM_NEEDED", arguments, tables, firm)
+    add_account(book, sheet, "REL_FIRM_NEEDED", arguments, tables, firm, SYSTEM_NOTES)
 
 
 def _remarks(sheet: Sheet) -> None:

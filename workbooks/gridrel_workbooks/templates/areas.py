@@ -12,6 +12,8 @@ from gridrel_workbooks.kit import (
     add_data_sheet,
     in_words,
 )
+from gridrel_workbooks.kit.account import SYSTEM_NOTES
+from gridrel_workbooks.kit.cells import is_cut_short
 from gridrel_workbooks.kit.fields import ANY_NUMBER, ANY_TEXT, FIGURE, one_of
 from gridrel_workbooks.kit.input_tables import LONG, has_rows
 from gridrel_workbooks.kit.verdict import checked
@@ -93,7 +95,9 @@ def _results(book: Book, sheet: Sheet, calculation: str) -> Block:
         sheet.result(label, f'=IFERROR(1*{cell},"–")', FIGURE, unit, name=name)
     sheet.heading("Checks")
     arguments = f"units,loads,ties,{calculation}"
-    return add_account(book, sheet, "REL_AREAS", arguments, _TABLES, "system_eens").notes
+    return add_account(
+        book, sheet, "REL_AREAS", arguments, _TABLES, "system_eens", SYSTEM_NOTES
+    ).notes
 
 
 def _system_sheets(book: Book) -> tuple[Block, Block]:
@@ -166,8 +170,7 @@ def _risk(book: Book, calculation: str) -> None:
     )
     risk = add_risk_table(sheet, f"units,loads,ties,{calculation}", AREA_ROOM, "risk", _GRID)
     sheet.worksheet.print_area(0, 0, 40, risk.right)
-    is_cut = f'RIGHT({risk.cell(AREA_ROOM + 1, 0)},9)="more rows"'
-    book.checks.warn(is_cut, f"This workbook has room for {AREA_ROOM} areas.")
+    book.checks.warn(is_cut_short(risk), f"This workbook has room for {AREA_ROOM} areas.")
     # No area is short more often than the system, so the worst has the second largest figure.
     hours = risk.column(2)
     from_the_end = (

@@ -177,7 +177,7 @@ def tell_of_steps(
         note(argument, "assumed", f"{why}, unless the option step_hours says otherwise")
     hours = len(timeline) * (24 * apart if apart >= 1 else step)
     hours = float(timeline.lengths.sum()) if timeline.timing == "stated" else hours
-    if uses("total") and len(timeline) > 1:
+    if uses("total"):
         is_mean_year = option("per") == "year" or not uses("period")
         doubt = _doubt_mean_year if is_mean_year else _doubt_total
         doubt(argument, hours, len(timeline.runs), timeline.timing == "assumed" and not apart)

@@ -246,6 +246,11 @@ def test_a_mean_year_from_what_may_be_no_whole_years_is_a_doubt(steps, options, 
     assert [words in each for each in doubts] == [True] * bool(words)
 
 
+def test_one_step_of_several_years_is_a_doubt():
+    [doubt] = account("doubt", "REL_LOLE", UNITS, [["hours", "load"], [20_000, 900]])
+    assert doubt.startswith("totals are for all 2.28 years together")
+
+
 def test_a_study_doubts_a_month_but_not_labelled_seasons():
     [doubt] = account("doubt", "REL_FIRM_NEEDED", 3, "lolh", UNITS, 900 + np.arange(744) % 24)
     assert doubt.startswith("covers only 31 days")
