@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gridrel_workbooks.kit.book import Book
 from gridrel_workbooks.kit.cells import Block, is_cut_short, is_said, quoted, translated
+from gridrel_workbooks.kit.checksums import TOP_ROWS
 from gridrel_workbooks.kit.fields import TEXT
 from gridrel_workbooks.kit.sheet import Sheet
 from gridrel_workbooks.kit.verdict import checked
@@ -16,8 +17,6 @@ _NOTES = 80
 # The notes on four tables, of which the hourly one fills its sheet's width.
 SYSTEM_NOTES = 150
 _NEW_LINE = "CHAR(10)"
-# The rows at the top of a sheet of data in which a header may stand.
-_HEADER_ROWS = 4
 # A longer header is cut short in a note.
 _LONGEST_HEADER = 40
 
@@ -47,9 +46,10 @@ def read_account(
 
     For one part of a system, `is_used` is the condition that it is there, and `label` its name.
     """
-    notes, check = f'REL_EXPLAIN("{function}",{arguments})', checked(function, arguments, result)
+    notes = f'REL_EXPLAIN("{function}",{arguments})'
+    check = checked(function, arguments, result, is_used)
     if is_used:
-        found, whose = book.add_formula(f'=IF({is_used},{check},"OK")'), quoted(f"{label}: ")
+        found, whose = book.add_formula(f"={check}"), quoted(f"{label}: ")
         notes, check = f'IF({is_used},{notes},"–")', f'IF({found}&""="OK","OK",{whose}&{found})'
     table = book.add_array(f"=REL_PAD({notes},{rows + 1},3)", rows + 1, 3)
     labels = {argument: text for argument, text in tables.items() if not text.startswith("=")}
@@ -119,7 +119,7 @@ def read_as(
         rows.append(_last(book, notes, f"{_is(notes.column(0), argument)}*{says_so}"))
         found.append(f'IF({rows[-1]}>0,INDEX({notes.column(2)},{rows[-1]}),"")')
     text = book.add_formula(f"={'&'.join(found)}")
-    top = room._replace(top=0, bottom=_HEADER_ROWS - 1)
+    top = room._replace(top=0, bottom=TOP_ROWS - 1)
     headers = book.add_array(f'=TRIM(SUBSTITUTE({top},{_NEW_LINE}," "))', top.height, top.width)
     cut = f'LEFT({headers},{_LONGEST_HEADER - 3})&"..."'
     label = f'""""&IF(LEN({headers})>{_LONGEST_HEADER},{cut},{headers})&""""'

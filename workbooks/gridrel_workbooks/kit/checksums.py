@@ -6,7 +6,7 @@ They need no add-in, and give the same in every host however many blank cells th
 from gridrel_workbooks.kit.cells import Block
 
 # Rows at the top of a table that may hold text in every column: a title, a header, its units.
-_TOP_ROWS = 4
+TOP_ROWS = 4
 # How many characters of a text count, beside its length. In long tables, enough for a time.
 CHARACTERS, _IN_LONG_TABLES = 80, 26
 _LONG = 20_000
@@ -29,16 +29,16 @@ def of_text(name: str, room: Block, across: Block, down: Block) -> list[str]:
     if room.height == room.width == 1:
         return [f"IF(ISTEXT({name}),{_characters(name, across, '1')},0)"]
     parts = []
-    for row in range(min(_TOP_ROWS, room.height)):
+    for row in range(min(TOP_ROWS, room.height)):
         cells = f"INDEX({name},{row + 1},0)"
         text = _characters(cells, down, f"SIN(COLUMN({cells})*{row + 1.5})")
         parts.append(f"IF(COUNTA({cells})=COUNT({cells}),0,{text})")
     if room.height > _LONG:
         across = across._replace(right=across.left + _IN_LONG_TABLES - 1)
-    for column in range(room.width if room.height > _TOP_ROWS else 0):
+    for column in range(room.width if room.height > TOP_ROWS else 0):
         cells = f"INDEX({name},0,{column + 1})"
         text = _characters(cells, across, f"SIN(ROW({cells})+{column / 20})")
-        top = room._replace(top=room.top - 1, bottom=room.top + _TOP_ROWS - 1).column(column)
+        top = room._replace(top=room.top - 1, bottom=room.top + TOP_ROWS - 1).column(column)
         has_text_below = f"COUNTA({cells})-COUNT({cells})>COUNTA({top})-COUNT({top})"
         parts.append(f"IF(COLUMNS({name})>{column},IF({has_text_below},{text},0),0)")
     return parts

@@ -1,13 +1,14 @@
 """What is left of an example when a shorter or narrower table is pasted over it."""
 
 import math
-from datetime import date, datetime, time, timedelta
+from datetime import date
+
+from openpyxl.utils.datetime import to_excel
 
 from gridrel_workbooks.kit.cells import Block, Formula, Table, Value, quoted
 from gridrel_workbooks.kit.checks import Input
 from gridrel_workbooks.kit.document import Document
 
-_DAY_ZERO = datetime(1899, 12, 30)
 _PROBES = 5
 
 
@@ -53,8 +54,7 @@ def _holds(cell: str, value: Value) -> str:
     if isinstance(value, Formula):
         return f"{cell}={value[1:]}"
     if isinstance(value, date):
-        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-        value = (moment - _DAY_ZERO) / timedelta(days=1)
+        value = to_excel(value)
     if isinstance(value, str) or not value:
         return f'{cell}&""={quoted("" if value is None else str(value).removesuffix(".0"))}'
     return f"ABS(N({cell})/{value:.15G}-1)<1E-9"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from gridrel_workbooks.kit.cells import Block, translated
+from gridrel_workbooks.kit.cells import Block, is_said, translated
 from gridrel_workbooks.kit.fields import FIGURE, TEXT
 from gridrel_workbooks.kit.sheet import Sheet, cell_style
 
@@ -68,7 +68,7 @@ def add_report(
             cell = translated(cell, words) if words and number_format == TEXT else cell
             sheet.write(block.top + row, at, f"={_or_dash(cell)}", f"open_{style}", shown_as)
     first = xl_rowcol_to_cell(block.top + 1, column, col_abs=True)
-    filled = {"type": "formula", "criteria": f"=LEN(TRIM({first}))>0"}
+    filled = {"type": "formula", "criteria": f"={is_said(first)}"}
     rule = filled | {"format": sheet.book.format("rule")}
     sheet.worksheet.conditional_format(block.top + 1, *block[2:], rule)
     hint = {"input_title": f"From {array.cell(0, 0)}", "input_message": f"={call}"[:255]}

@@ -178,11 +178,11 @@ class Sheet:
         result: str = "",
         name: str = "",
         label: str = _CHECK,
+        is_used: str = "",
     ) -> None:
-        """A line that says OK, or why the call fails. `result` is as for `checked`."""
-        self.check_line(
-            self.book.add_formula(f"={checked(function, arguments, result)}"), name, label
-        )
+        """A line that says OK, or why the call fails. `result` and `is_used` are for `checked`."""
+        found = self.book.add_formula(f"={checked(function, arguments, result, is_used)}")
+        self.check_line(found, name, label)
 
     def check_line(self, found: str, name: str = "", label: str = _CHECK) -> None:
         formula = f'=IF(is_fresh,{found},"Not checked, since the results are stale.")'

@@ -28,10 +28,12 @@ class Verdict:
         return f'=IF(is_fresh,{whole},"There is no answer until the add-in has run.")'
 
 
-def checked(function: str, arguments: str, result: str = "") -> str:
+def checked(function: str, arguments: str, result: str = "", is_used: str = "") -> str:
     """A formula that gives OK, or why the call fails.
 
     `result` is a cell that holds a number if the call worked, which spares making it again.
+    `is_used` is a condition, for a call whose tables may be left empty.
     """
     found = f'IFERROR(REL_CHECK("{function}",{arguments}),"An input cell holds an error value.")'
-    return f'IF(ISNUMBER({result}),"OK",{found})' if result else found
+    found = f'IF(ISNUMBER({result}),"OK",{found})' if result else found
+    return f'IF({is_used},{found},"OK")' if is_used else found

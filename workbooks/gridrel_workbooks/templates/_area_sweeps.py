@@ -142,18 +142,24 @@ def add_storage(book: Book, network: Network) -> None:
     calls = [f"REL_SIMULATE({arguments.format(stores.scaled(size))})" for size in _cells(sizes)]
     figures = {"Hours with a deficit": 1, "Energy not served, MWh": 7, "Standard error": 8}
     curve = _beside(sheet, sizes, calls, figures, "store_curve", stores.can_scale)
+    add_sweep_chart(sheet, corner, curve, "stores", "Stored energy, as a share of today's")
+    sheet.heading("Each area, with the stores, in an average year")
+    add_years_table(sheet, stored, AREA_ROOM, "stored_risk")
+
+
+def add_sweep_chart(
+    sheet: Sheet, corner: tuple[int, int], curve: Block, of: str, x_title: str
+) -> None:
     add_chart(
         sheet,
         corner,
-        "Energy not served against the size of the stores",
-        ("Stored energy, as a share of today's", "MWh a year"),
+        f"Energy not served against the size of the {of}",
+        (x_title, "MWh a year"),
         [Line("Energy not served", curve.column(0), curve.column(2))],
         x_axis={"min": 0, "num_format": "0%"},
         y_axis={"min": 0},
         width=sheet.pixels,
     )
-    sheet.heading("Each area, with the stores, in an average year")
-    add_years_table(sheet, stored, AREA_ROOM, "stored_risk")
 
 
 def _sizes(sheet: Sheet, name: str, header: str, sizes: tuple[float, ...]) -> Block:

@@ -23,7 +23,6 @@ from gridrel_workbooks.kit.fields import (
     WHOLE,
 )
 from gridrel_workbooks.kit.input_tables import has_rows
-from gridrel_workbooks.kit.verdict import checked
 from gridrel_workbooks.templates._supply_chain import Part, how_often
 
 _MODEL = "transitions,failed_states"
@@ -118,9 +117,8 @@ def _in_time(sheet: Sheet, corner: tuple[int, int]) -> None:
     hours = sheet.book.add_formula(f"=IF(ISBLANK(markov_hours),8*{repair},markov_hours)")
     sheet.heading("The points of the chart")
     first = f"$B${sheet.row + 3}"
-    found = checked("REL_MARKOV", f'{_MODEL},{hours},start_state&""', f"{sheet.name}!{first}")
-    found = sheet.book.add_formula(f'=IF(has_model,{found},"OK")')
-    sheet.check_line(found, label="Check of the chart")
+    arguments, result = f'{_MODEL},{hours},start_state&""', f"{sheet.name}!{first}"
+    sheet.check("REL_MARKOV", arguments, result, label="Check of the chart", is_used="has_model")
     probability = _merged(',A{row},start_state&""', 2)
     rows = [[f"={hours}*{step}/{_STEPS}", probability] for step in range(_STEPS + 1)]
     curve = sheet.table(["Time, h", "Probability"], rows, [WHOLE, PROBABILITY])

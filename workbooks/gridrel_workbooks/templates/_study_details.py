@@ -7,9 +7,10 @@ import calendar
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gridrel_workbooks.kit import Block, Book, Line, Sheet, add_chart, add_report
+from gridrel_workbooks.kit import Block, Book, Line, Sheet, add_chart, add_report, is_said
 from gridrel_workbooks.kit.cells import quoted
 from gridrel_workbooks.kit.fields import FIGURE, PERCENT, TEXT, WHOLE
+from gridrel_workbooks.kit.verdict import checked
 
 SYSTEM = "units,loads,ties,storage"
 MONTHS = calendar.month_name[1:]
@@ -107,8 +108,7 @@ def with_mends_here(reason: str) -> str:
 
 
 def _why_not(function: str, arguments: str) -> str:
-    reason = with_mends_here(f'REL_CHECK("{function}",{arguments})')
-    return f'IFERROR({reason},"An input cell holds an error value.")'
+    return with_mends_here(checked(function, arguments))
 
 
 def _report(
@@ -126,7 +126,7 @@ def _report(
     # A system that names no areas has one, called after the column of its load.
     words = {"system": "Whole system", "load": "The one area"}
     table = add_report(sheet, call, rows, columns, name=name, words=words, is_optional=True)
-    is_cut = f"AND(LEN(TRIM({table.cell(rows, 0)}))>0,NOT(ISNUMBER({table.cell(rows, 2)})))"
+    is_cut = f"AND({is_said(table.cell(rows, 0))},NOT(ISNUMBER({table.cell(rows, 2)})))"
     notice = f"The sheet {sheet.name} has room for only {rows} rows, and is cut short. {mend}"
     cut = f'IF({is_cut},{quoted(notice)},"")'
     sheet.row = above

@@ -13,6 +13,7 @@ from gridrel_workbooks.kit import (
     add_chart,
     as_typed,
     in_words,
+    is_said,
 )
 from gridrel_workbooks.kit.account import SYSTEM_NOTES
 from gridrel_workbooks.kit.cells import translated
@@ -182,7 +183,7 @@ def _heat_map(sheet: Sheet, shown: Shown) -> None:
     sheet.define("heat_map", cells := Block(sheet.name, top + 1, 1, top + 12, 24))
     _shade(sheet, cells, _RED)
     sheet.row = top + 13
-    _warning(sheet, f'IF(LEN(TRIM({reason}))>0,"No map: "&{reason},"")', "map_note")
+    _warning(sheet, f'IF({is_said(reason)},"No map: "&{reason},"")', "map_note")
 
 
 def _lists(sheet: Sheet, results: Results) -> None:
@@ -216,7 +217,7 @@ def _lists(sheet: Sheet, results: Results) -> None:
     above = "A share passes 100% if its class stands nearer the deficits than firm capacity does."
     text = f'IF(MAX({shares})>=1.005,"{above}","")'
     for label, reason in reasons.items():
-        text = f'IF(LEN(TRIM({reason}))>0,"{label}: "&{reason},{text})'
+        text = f'IF({is_said(reason)},"{label}: "&{reason},{text})'
     _warning(sheet, text, "lists_note")
 
 
@@ -240,7 +241,7 @@ def _classes(sheet: Sheet, table: Block, reason: str) -> list[list[str]]:
     book, names, installed, accredited = sheet.book, *map(table.column, (0, 2, 4))
     from_end = f"({table.bottom + 2}-ROW({names}))"
     # A table that is cut short would give too little.
-    count = book.add_formula(f"=IF(LEN(TRIM({reason}))>0,0,COUNT({installed}))")
+    count = book.add_formula(f"=IF({is_said(reason)},0,COUNT({installed}))")
     # SUMIF would take a name such as "<50 MW" for a condition.
     unlisted = f"(ROW({names})-{table.top + 1}<={count})"
     rows = []

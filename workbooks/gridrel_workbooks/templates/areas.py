@@ -5,10 +5,8 @@ from gridrel_workbooks.datasets import two_areas
 from gridrel_workbooks.kit import (
     Block,
     Book,
-    Line,
     Sheet,
     add_account,
-    add_chart,
     add_data_sheet,
     in_words,
 )
@@ -16,8 +14,13 @@ from gridrel_workbooks.kit.account import SYSTEM_NOTES
 from gridrel_workbooks.kit.cells import is_cut_short
 from gridrel_workbooks.kit.fields import ANY_NUMBER, ANY_TEXT, FIGURE, one_of
 from gridrel_workbooks.kit.input_tables import LONG, has_rows
-from gridrel_workbooks.kit.verdict import checked
-from gridrel_workbooks.templates._area_sweeps import AREA_ROOM, Network, add_storage, add_tie_size
+from gridrel_workbooks.templates._area_sweeps import (
+    AREA_ROOM,
+    Network,
+    add_storage,
+    add_sweep_chart,
+    add_tie_size,
+)
 from gridrel_workbooks.templates._area_tables import add_flow_table, add_risk_table
 from gridrel_workbooks.templates._system import OPTIONAL_UNIT_COLUMNS, add_load_options
 
@@ -53,16 +56,8 @@ def fill(book: Book) -> None:
     _risk(book, calculation)
     _flows(book)
     curve = add_tie_size(book, network)
-    add_chart(
-        start,
-        corner,
-        "Energy not served against the size of the ties",
-        ("Capacity, as a share of today's (see the sheet Tie size)", "MWh a year"),
-        [Line("Energy not served", curve.column(0), curve.column(2))],
-        x_axis={"min": 0, "num_format": "0%"},
-        y_axis={"min": 0},
-        width=start.pixels,
-    )
+    x_title = "Capacity, as a share of today's (see the sheet Tie size)"
+    add_sweep_chart(start, corner, curve, "ties", x_title)
     add_storage(book, network)
 
 
@@ -191,7 +186,6 @@ def _flows(book: Book) -> None:
     remark = "such as relative_error=0.01; blank for none"
     sheet.input("Options of sampling", "flow_options", None, ANY_TEXT, "", remark)
     arguments = 'units,loads,ties,options&"; "&flow_options'
-    found = checked("REL_TIE_FLOW", arguments, "INDEX(flows,2,3)")
-    sheet.check_line(book.add_formula(f'=IF({has_rows("ties")},{found},"OK")'))
+    sheet.check("REL_TIE_FLOW", arguments, "INDEX(flows,2,3)", is_used=has_rows("ties"))
     flows = add_flow_table(sheet, arguments, _FLOW_ROOM, "flows")
     sheet.worksheet.print_area(0, 0, 40, flows.right)

@@ -46,11 +46,11 @@ _NUMBERED = {
     "COLUMN": "(COLUMN({0})-1+SEQUENCE(1,COLUMNS({0})))",
 }
 # A format of TEXT whose exponent the engine drops in silence.
-SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
+_SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
 
 
 def _in_scientific(number: object, form: object) -> str | None:
-    found = SCIENTIFIC.fullmatch(form) if type(form) is str else None
+    found = _SCIENTIFIC.fullmatch(form) if type(form) is str else None
     if not found or type(number) not in (float, int):
         return None
     with localcontext(rounding=ROUND_HALF_UP):
@@ -99,7 +99,7 @@ def cell_by_cell(formula: str, is_array: bool, range_names: Container[str]) -> s
             opened.pop()
             if inner.holds_range:
                 opened[-1].note_range()
-            is_scientific = inner.function == "TEXT" and SCIENTIFIC.search(
+            is_scientific = inner.function == "TEXT" and _SCIENTIFIC.search(
                 formula, inner.end, token.start()
             )
             if is_scientific or (inner.is_in_array and inner.has_range):

@@ -21,6 +21,7 @@ from gridrel_addin.cells.values import Cell, shown
 
 # In hours: twelve long months, or 53 weeks.
 _LONGEST_YEAR = 12 * 31 * 24
+_YEARS_OF_HOURS = (8736, 8760, 8784)
 # Twelve months of 30 days.
 _SHORTEST_YEAR = 360 * 24
 # Fewer steps than this do not show what is usual.
@@ -72,7 +73,7 @@ def stacked_areas(column: Column, names: Sequence[str], has_times: bool) -> Unre
 
 
 def refuse_year_as_header(level: Floats, argument: str) -> None:
-    if len(level) - 1 in (8736, 8760, 8784) and level[0] in range(1950, 2101):
+    if len(level) - 1 in _YEARS_OF_HOURS and level[0] in range(1950, 2101):
         problem = f"{level[0]:g} may be a header above a year of steps; start below it"
         raise UnreadableError(argument, f"{problem}, or put a header of words above it", 1)
 
@@ -219,7 +220,7 @@ def _doubt_mean_year(argument: str, hours: float, years: int, is_untimed: bool) 
         note(argument, "doubt", f"{problem}; if the rest of the year has any, give all of it")
     elif is_untimed and option("step_hours") is None:
         for parts in (2, 4, 6, 12):
-            if hours / parts in (8736, 8760, 8784):
+            if hours / parts in _YEARS_OF_HOURS:
                 problem = f"has no times, so its {hours:,.0f} steps are taken as {parts} years"
                 mend = f"if they are one year, give the option step_hours={1 / parts:.10g}"
                 note(argument, "doubt", f"{problem}; {mend}")
