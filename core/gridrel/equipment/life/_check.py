@@ -5,7 +5,7 @@ risk. If the model holds, the observed number scatters about it as a Poisson cou
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,8 +14,9 @@ import numpy as np
 from scipy import special
 
 from gridrel import checks
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Flags, Floats, Integers
 from gridrel.diagnostics import Fix, Function, Option, warn
+from gridrel.equipment.life._calendar import Calendar
 from gridrel.equipment.life._fitted import LifeFit, estimate_behind
 from gridrel.equipment.life._models import LifetimeModel
 from gridrel.equipment.life._records import LifeData
@@ -30,8 +31,11 @@ _MOST_BANDS = 10
 _MOST_COHORTS = 600
 # A failure within an interval is spread over so many ages, as the fit would have it.
 _SPREAD = 8
-# Beyond so many records, searching and sorting them would take longer than a forecast does.
-_MANY = 20_000
+# A sample of so many failures is enough to place the bands.
+_MOST_SORTED = 20_000
+
+# What a unit has gathered by each age, such as its cumulative hazard. It never falls.
+_Measure = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,27 +50,6 @@ class LifeCheck(Result):
     upper: Floats
 
 
-class _Records(NamedTuple):
-    """With the model's cumulative hazard at each entry and exit. `start` is in the calendar."""
-
-    start: Floats | float
-    entry: Floats | float
-    time: Floats
-    units: Floats
-    at_entry: Floats
-    at_exit: Floats
-    failed: Integers  # which of the records
-
-
-class _Counts(NamedTuple):
-    period: list[int] | list[str]
-    exposure: Floats
-    observed: Floats
-    expected: Floats
-    # For bands of age, the log of the cumulative hazard at each one's middle.
-    stage: Floats | None = None
-
-
 def check_life(fit: LifeFit, *, periods: str | None = None, confidence: float = 0.95) -> LifeCheck:
     """By calendar "year", which is the default for a register, or by band of "age"."""
     tail = (1 - checks.confidence_level(confidence)) / 2
@@ -74,23 +57,32 @@ def check_life(fit: LifeFit, *, periods: str | None = None, confidence: float = 
     fit.data.require_failures("there is no fit to check")
     with np.errstate(all="ignore"):
         by_year = checks.choice(periods, LIFE_PERIODS, "periods") == "year"
-        [counts] = _counts(fit.data, estimate_behind(fit).model, [by_year])
-        ends = np.ceil(special.pdtrik([[tail], [1 - tail]], counts.expected))
-    return LifeCheck(*counts[:4], *np.where(counts.expected > 0, ends, math.nan))
+        calendar = fit.data.require_calendar("counting by calendar year") if by_year else None
+        model = estimate_behind(fit).model
+        records = _timed(fit.data, model)
+        table = _Years(records, model, calendar) if calendar else _Bands(records, model)
+        ends = np.ceil(special.pdtrik([[tail], [1 - tail]], table.expected))
+    ends = np.where(table.expected > 0, ends, math.nan)
+    return LifeCheck(table.labels, table.exposure, table.observed, table.expected, *ends)
 
 
 def warn_of_misfit(fit: LifeFit, whose: str = "") -> None:
     """Warn if a year or a band of age misses by more than chance, or all of them together do."""
     if fit.failures < _LEAST_FAILURES:
         return
+    # A regression's line strays further than chance allows for, so the likeliest one is tried.
+    model, calendar = estimate_behind(fit).best_model, fit.data.calendar
     with np.errstate(all="ignore"):
-        axes = [False] if fit.data.calendar is None else [True, False]
-        # A regression's line strays further than chance allows for, so the likeliest one is tried.
-        tables = _counts(fit.data, estimate_behind(fit).best_model, axes)
-        chance, at, counts = min(((*_chance(t), t) for t in tables), key=lambda found: found[0])
-    if chance * len(tables) >= _LEVEL:
+        records = _timed(fit.data, model)
+        tables: list[_Years | _Bands] = [_Years(records, model, calendar)] if calendar else []
+        tables.append(_Bands(records, model))
+        chances = [_chance(table) for table in tables]
+    if min(chances) * len(tables) >= _LEVEL:
         return
-    period = counts.period[at]
+    counts = tables[chances.index(min(chances))]
+    misses = np.where(counts.expected > 0, special.kl_div(counts.observed, counts.expected), -1)
+    at = int(misses.argmax())
+    period = counts.labels[at]
     where = f"in {period}" if isinstance(period, int) else f"at ages {period}"
     problem = (
         f"the {fit.distribution} fit misses the records{whose} by more than chance: {where}, "
@@ -99,17 +91,17 @@ def warn_of_misfit(fit: LifeFit, whose: str = "") -> None:
     table = Function("life_check", python="equipment.check_life")
     advice: Fix = ", and widen a forecast with ", Option("scatter", "yes", "scatter=True")
     if isinstance(period, str):
-        by_age = (" with ", Option("periods", "age")) if len(axes) > 1 else ""
+        by_age = (" with ", Option("periods", "age")) if calendar else ""
         advice = by_age, ", and try another distribution, or fit unlike units apart"
     warn("data", problem, code="fit_misses_records", fix=("see ", table, advice))
 
 
 def scatter_between_years(fit: LifeFit) -> tuple[float, float]:
     """The variance of a factor on each year's hazard, and that of its mean over the records."""
-    [counts] = _counts(fit.data, estimate_behind(fit).model, [True])
-    observed, expected = (
-        column[counts.expected > 0] for column in (counts.observed, counts.expected)
-    )
+    calendar = fit.data.require_calendar("counting by calendar year")
+    model = estimate_behind(fit).model
+    years = _Years(_timed(fit.data, model), model, calendar)
+    observed, expected = years.observed[years.expected > 0], years.expected[years.expected > 0]
     squares, total = float(expected @ expected), float(expected.sum())
     # The fit has taken up the years' mean, which leaves their misses this much smaller.
     left = squares - 2 * (expected**3).sum() / total + (squares / total) ** 2
@@ -118,20 +110,22 @@ def scatter_between_years(fit: LifeFit) -> tuple[float, float]:
     return variance, variance * squares / total**2
 
 
-def _chance(counts: _Counts) -> tuple[float, int]:
-    """The least p-value of the tests, and the worst period."""
-    tested = np.flatnonzero(counts.expected > 0)
-    if not len(tested):
-        return 1.0, 0
+def _chance(counts: "_Years | _Bands") -> float:
+    """The least p-value of the tests."""
+    tested = counts.expected > 0
     observed, expected = counts.observed[tested], counts.expected[tested]
+    if not len(expected):
+        return 1.0
     too_many = np.where(observed > 0, special.gammainc(observed, expected), 1.0)
-    chance = 2 * len(tested) * np.minimum(too_many, special.gammaincc(observed + 1, expected)).min()
-    pools = np.array([*_pooled(observed, expected)])
-    if len(pools) > 2:
-        chance = min(chance, special.chdtrc(len(pools) - 1, 2 * special.kl_div(*pools.T).sum()))
-    if counts.stage is not None and len(tested) > 2:
+    chance = (
+        2 * len(expected) * min(too_many.min(), special.gammaincc(observed + 1, expected).min())
+    )
+    if len(pools := [*_pooled(observed, expected)]) > 2:
+        deviance = 2 * special.kl_div(*np.array(pools).T).sum()
+        chance = min(chance, special.chdtrc(len(pools) - 1, deviance))
+    if isinstance(counts, _Bands) and len(expected) > 2:
         chance = min(chance, _chance_of_bend(observed, expected, counts.stage[tested]))
-    return float(chance), int(tested[special.kl_div(observed, expected).argmax()])
+    return float(chance)
 
 
 def _chance_of_bend(observed: Floats, expected: Floats, stage: Floats) -> float:
@@ -159,129 +153,148 @@ def _pooled(observed: Floats, expected: Floats) -> Iterator[tuple[float, float]]
             seen = due = 0.0
 
 
-def _counts(data: LifeData, model: LifetimeModel, by_year: list[bool]) -> list[_Counts]:
-    records = _timed(data, model)
-    return [
-        _by_year(data, model, records) if is_year else _by_age(model, records)
-        for is_year in by_year
-    ]
+class _Records(NamedTuple):
+    """Each failure has a known time. `start` is in the calendar."""
 
-
-def _by_age(model: LifetimeModel, records: _Records) -> _Counts:
-    edges, failed = _bands(records), records.failed
-    labels = [f"{low:,.6g} to {high:,.6g}" for low, high in pairwise(edges.tolist())]
-    band = np.searchsorted(edges[1:-1], records.time[failed])
-    observed = np.bincount(band, records.units[failed], len(labels))
-    exposure, expected = _at_risk(records._replace(start=0.0), model, edges)
-    hazards = -model.log_survival(edges)
-    return _Counts(labels, exposure, observed, expected, np.log(hazards[1:] + hazards[:-1]))
-
-
-def _by_year(data: LifeData, model: LifetimeModel, records: _Records) -> _Counts:
-    calendar = data.require_calendar("counting by calendar year")
-    end = records.start + records.time
-    years, edges = calendar.years_between(float(calendar.start.min()), end.max())
-    # The sum of a date and an age may fall just short of the New Year that it stands for.
-    year = np.searchsorted(edges[1:-1] - 1e-9, end[records.failed])
-    observed = np.bincount(year, records.units[records.failed], len(years))
-    exposure, expected = _at_risk(records, model, edges)
-    is_watched = exposure > 1e-9 * exposure.sum()
-    kept = is_watched | (observed > 0)
-    columns = exposure * is_watched, observed, expected * is_watched
-    return _Counts(years[kept].astype(int).tolist(), *(column[kept] for column in columns))
+    time: Floats
+    failed: Flags
+    units: Floats
+    entry: Floats | None
+    start: Floats | None
 
 
 def _timed(data: LifeData, model: LifetimeModel) -> _Records:
-    rows: slice | Integers = slice(None)
-    time, count = data.time, data.count
-    if data.last_sound is not None:
-        between = data.last_sound < time
-        low, high = data.last_sound[between, None], time[between, None]
-        shares = model.failed_within(low, high - low) * (np.arange(_SPREAD) + 0.5) / _SPREAD
-        ages = model.age_at(model.log_survival(low) + np.log1p(-shares))
-        rows = np.append(np.flatnonzero(~between), np.flatnonzero(between).repeat(_SPREAD))
-        time = np.append(time[~between], np.fmin(np.fmax(ages, low), high))
-        count = np.where(between, count / _SPREAD, count)[rows]
-    start = 0.0 if data.calendar is None else data.calendar.start[rows]
-    entry = 0.0 if data.entry is None else data.entry[rows]
-    hazards = (-model.log_survival(np.asarray(ages)) for ages in (entry, time))
+    entry, start = data.entry, data.calendar.start if data.calendar else None
+    if data.last_sound is None:
+        return _Records(data.time, data.failed, data.count, entry, start)
+    is_between = data.last_sound < data.time
+    timed, between = np.flatnonzero(~is_between), np.flatnonzero(is_between)
+    # Inspections find many units within the same interval, and one row serves for those.
+    between = between[data.time[between].argsort()]
+    columns = [
+        column for column in (data.time, data.last_sound, entry, start) if column is not None
+    ]
+    keys = np.array([column[between] for column in columns])
+    firsts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
+    units = np.add.reduceat(data.count[between], firsts) / _SPREAD
+    high, low = keys[:2, firsts, None]
+    shares = model.failed_within(low, high - low) * (np.arange(_SPREAD) + 0.5) / _SPREAD
+    ages = model.age_at(model.log_survival(low) + np.log1p(-shares))
+    rows = np.append(timed, between[firsts].repeat(_SPREAD))
     return _Records(
-        start, entry, time, count, next(hazards), next(hazards), np.flatnonzero(data.failed[rows])
+        np.append(data.time[timed], np.fmin(np.fmax(ages, low), high)),
+        data.failed[rows],
+        np.append(data.count[timed], units.repeat(_SPREAD)),
+        *(None if column is None else column[rows] for column in (entry, start)),
     )
 
 
-def _bands(records: _Records) -> Floats:
-    """Edges at round ages, with about as many failures in each band."""
-    some = records.failed[:: 1 + len(records.failed) // _MANY]
-    some = some[np.argsort(records.time[some])]
-    ages, reached = records.time[some], records.units[some].cumsum()
-    bands = min(max(int(reached[-1] // _LEAST_FAILURES), 2), _MOST_BANDS)
-    cuts = ages[np.searchsorted(reached, reached[-1] * np.arange(1, bands) / bands)]
-    first, last = float(np.min(records.entry)), float(records.time.max())
-    digits = 2 if ages[-1] > 1.5 * ages[0] else 4
-    edges = set()
-    for cut in cuts.tolist():
-        edge = float(f"{cut:.{digits}g}")
-        after = int(np.searchsorted(ages, edge, side="right"))
-        # Ages that were rounded to the edge came on both sides of it.
-        if 0 < after < len(ages) and ages[after - 1] == edge:
-            edge = (edge + float(ages[after])) / 2
-        if first < edge < last:
-            edges.add(edge)
-    return np.array([first, *sorted(edges), last])
+class _Bands:
+    """The failures by band of age. `stage` is the log of the cumulative hazard at each middle."""
+
+    def __init__(self, records: _Records, model: LifetimeModel) -> None:
+        self.records = records
+        failed = records.failed.nonzero()[0]
+        ages, units = records.time[failed], records.units[failed]
+        self.edges = edges = self._round_edges(ages, units)
+        self.observed = np.bincount(edges[1:-1].searchsorted(ages), units, len(edges) - 1)
+        self.expected = self._gathered(lambda age: -model.log_survival(age))
+        hazards = -model.log_survival(edges)
+        self.stage = np.log(hazards[1:] + hazards[:-1])
+
+    @property
+    def labels(self) -> list[str]:
+        return [f"{low:,.6g} to {high:,.6g}" for low, high in pairwise(self.edges.tolist())]
+
+    @property
+    def exposure(self) -> Floats:
+        return self._gathered(lambda age: age)
+
+    def _gathered(self, measure: _Measure) -> Floats:
+        """Up to an edge, a unit has gathered what that age gives, held within its own watch."""
+        time, _, units, entry, _ = self.records
+        at_exit, at_edges = measure(time), measure(self.edges).tolist()
+        reached = (np.minimum(at_exit, at_edge) for at_edge in at_edges)
+        if entry is not None:
+            at_entry = measure(entry)
+            reached = (np.maximum(at_entry, at_edge) for at_edge in reached)
+        so_far = np.array([units.dot(at_edge) for at_edge in reached])
+        return so_far[1:] - so_far[:-1]
+
+    def _round_edges(self, ages: Floats, units: Floats) -> Floats:
+        """With about as many of these failures in each band."""
+        step = 1 + len(ages) // _MOST_SORTED
+        order = ages[::step].argsort() * step
+        ages, reached = ages[order], units[order].cumsum()
+        bands = min(max(int(reached[-1] // _LEAST_FAILURES), 2), _MOST_BANDS)
+        cuts = ages[reached.searchsorted(reached[-1] * np.arange(1, bands) / bands)]
+        first = 0.0 if self.records.entry is None else float(self.records.entry.min())
+        last, digits = float(self.records.time.max()), 2 if ages[-1] > 1.5 * ages[0] else 4
+        edges = set()
+        for cut in cuts.tolist():
+            edge = float(f"{cut:.{digits}g}")
+            after = int(ages.searchsorted(edge, "right"))
+            # Ages that were rounded to the edge came on both sides of it.
+            if 0 < after < len(ages) and ages[after - 1] == edge:
+                edge = (edge + float(ages[after])) / 2
+            if first < edge < last:
+                edges.add(edge)
+        return np.array([first, *sorted(edges), last])
 
 
-def _at_risk(records: _Records, model: LifetimeModel, edges: Floats) -> tuple[Floats, Floats]:
-    """In each period, the time at risk and the cumulative hazard.
+class _Years:
+    """The failures by calendar year.
 
-    Up to an edge, both are a sum over the units at their exits so far, less that at their entries,
-    plus that at the ages which those in service have then. The last is taken by cohort.
+    Up to a New Year, the units have gathered the sum at their exits so far, less that at their
+    entries, plus that at the ages which those in service have then.
     """
-    start, entry, time, count, at_entry, at_exit, _ = records
-    size, lowest = len(edges) + 1, float(np.min(start))
-    start, edges = start - lowest, edges - lowest
-    enters, leaves = _next_edge(edges, start + entry), _next_edge(edges, start + time)
-    cells = size
-    if extent := float(np.max(start)):
-        cohort = np.multiply(start, _MOST_COHORTS / extent).astype(np.int64) * size
-        enters, leaves, cells = enters + cohort, leaves + cohort, (_MOST_COHORTS + 1) * size
 
-    def summed(cell: Integers, weight: Floats) -> Floats:
-        """By cohort, up to each edge."""
-        if not np.ndim(cell):
-            cell, weight = np.atleast_1d(cell), np.atleast_1d(weight.sum())
-        return np.bincount(cell, weight, cells).reshape(-1, size).cumsum(axis=1)[:, :-1]
+    def __init__(self, records: _Records, model: LifetimeModel, calendar: Calendar) -> None:
+        time, failed, units, entry, start = records
+        assert start is not None
+        entry, end = np.zeros(len(time)) if entry is None else entry, start + time
+        years, edges = calendar.years_between(float(start.min()), end.max())
+        # The sum of a date and an age may fall just short of the New Year that it stands for.
+        year = _next_edge(edges - 1e-9, end[failed]) - 1
+        observed = np.bincount(year, units[failed], len(years))
+        enters, leaves = _next_edge(edges, start + entry), _next_edge(edges, end)
+        edge, age, staying = _cohorts_in_service(start, units, edges, enters, leaves)
 
-    units = summed(enters, count) - summed(leaves, count)
-    present = np.nonzero(units > 1e-6)
-    units, edge = units[present], present[1]
-    age = edges[edge]
-    if extent:
-        starts = count * start
-        age = age - (summed(enters, starts) - summed(leaves, starts))[present] / units
-    age = np.maximum(age, 0.0)
+        def gathered(measure: _Measure) -> Floats:
+            exits = np.bincount(leaves, units * measure(time), len(edges))
+            entries = np.bincount(enters, units * measure(entry), len(edges))
+            present = np.bincount(edge, staying * measure(age), len(edges))
+            return np.maximum((exits - entries)[1:] + present[1:] - present[:-1], 0.0)
 
-    def by_period(entering: Floats | float, leaving: Floats, staying: Floats) -> Floats:
-        so_far = summed(leaves, count * leaving)
-        if np.any(entering):
-            so_far -= summed(enters, count * entering)
-        return np.maximum(
-            np.diff(so_far.sum(axis=0) + np.bincount(edge, units * staying, size - 1)), 0.0
-        )
-
-    return by_period(entry, time, age), by_period(at_entry, at_exit, -model.log_survival(age))
+        exposure, expected = gathered(lambda at: at), gathered(lambda at: -model.log_survival(at))
+        is_watched = exposure > 1e-9 * exposure.sum()
+        kept = is_watched | (observed > 0)
+        self.labels: list[int] = years[kept].astype(int).tolist()
+        self.observed = observed[kept]
+        self.exposure, self.expected = (exposure * is_watched)[kept], (expected * is_watched)[kept]
 
 
-def _next_edge(edges: Floats, moments: Floats | float) -> Integers:
-    """The first edge at or after each moment.
+def _cohorts_in_service(
+    start: Floats, units: Floats, edges: Floats, enters: Integers, leaves: Integers
+) -> tuple[Integers, Floats, Floats]:
+    """For each cohort at each edge where it has units: that edge, their mean age, and how many."""
+    start, edges = start - start.min(), edges - start.min()
+    cohort = (start * (_MOST_COHORTS / (start.max() or 1.0))).astype(np.int64)
+    numbers = (np.bincount(cohort) > 0).cumsum()
+    row, cells = (numbers[cohort] - 1) * len(edges), numbers[-1] * len(edges)
+    enters, leaves = row + enters, row + leaves
 
-    Very many are looked up in a fine table. It errs only next to an edge, where the sums are
-    continuous, and only toward the earlier period.
-    """
-    if np.size(moments) < _MANY:
-        return np.searchsorted(edges, moments)
-    step = (edges[-1] - edges[0]) / 2**16
-    if np.diff(edges).min() < 300 * step:
-        return np.searchsorted(edges, moments)
-    table = np.searchsorted(edges, edges[0] + step * (np.arange(2**16 + 2) - 1))
-    return table.take(((moments - (edges[0] - step)) / step).astype(np.int64), mode="clip")
+    def in_service(weight: Floats) -> Floats:
+        change = np.bincount(enters, weight, cells) - np.bincount(leaves, weight, cells)
+        return change.reshape(-1, len(edges)).cumsum(axis=1).ravel()
+
+    staying = in_service(units)
+    present = np.flatnonzero(staying > 1e-6)
+    edge, staying = present % len(edges), staying[present]
+    return edge, np.maximum(edges[edge] - in_service(units * start)[present] / staying, 0), staying
+
+
+def _next_edge(edges: Floats, moments: Floats) -> Integers:
+    """The first edge at or after each moment. Edges are a year apart, so none need be searched."""
+    nearest = (moments + (0.5 - edges[0])).astype(np.int64)
+    return nearest + (moments > edges[nearest])
