@@ -217,7 +217,7 @@ class _Bands:
         reached = (np.minimum(at_exit, at_edge) for at_edge in at_edges)
         if entry is not None:
             at_entry = measure(entry)
-            reached = (np.maximum(at_entry, at_edge) for at_edge in reached)
+            reached = (np.maximum(at_edge - at_entry, 0.0) for at_edge in reached)
         so_far = np.array([units.dot(at_edge) for at_edge in reached])
         return so_far[1:] - so_far[:-1]
 
