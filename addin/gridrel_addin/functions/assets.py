@@ -20,14 +20,13 @@ from gridrel.io.tables.life import (
     read_life,
     refuse_unused_dates,
 )
-from gridrel_addin.functions.arguments import number, options, table, word
+from gridrel_addin.functions.arguments import Options, number, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.life_arguments import (
     BY,
     RECORD_OPTIONS,
     SCATTER,
     SHAPE,
-    LifeOptions,
     yes_or_no,
 )
 
@@ -39,7 +38,7 @@ _OLDEST = 500
 
 
 def _distribution_of(
-    life: Life, distribution: str | None, options: LifeOptions, fleet: InService | None = None
+    life: Life, distribution: str | None, options: Options, fleet: InService | None = None
 ) -> Model | equipment.LifeGroups:
     is_register = isinstance(life, Records) and life.is_register
     refuse_unused_dates(options, is_register or (fleet is not None and fleet.is_register))
@@ -68,9 +67,7 @@ def _mean_life(model: Model | equipment.LifeGroups) -> float:
     return mean if mean and mean < np.inf else 0.0
 
 
-def _time_per_year(
-    model: Model | equipment.LifeGroups, options: LifeOptions, *units: Unit
-) -> float:
+def _time_per_year(model: Model | equipment.LifeGroups, options: Options, *units: Unit) -> float:
     """Without the option, the life is in years, unless a header says otherwise."""
     if "time_per_year" in options:
         return options["time_per_year"]
@@ -138,7 +135,7 @@ def remaining(
     ages: Times | InService,
     horizon: float,
     distribution: str | None,
-    options: LifeOptions,
+    options: Options,
 ) -> equipment.RemainingLife:
     ages.unit.require_same(life.unit, "ages")
     if isinstance(ages, InService):
@@ -193,7 +190,7 @@ def forecast(
     fleet: InService | None,
     distribution: str | None,
     confidence: float,
-    options: LifeOptions,
+    options: Options,
 ) -> equipment.FailureForecast:
     model, unit = _distribution_of(life, distribution, options, fleet), Unit()
     if fleet is not None:
@@ -233,7 +230,7 @@ def replacement_age(
     failure_cost: float,
     discount_rate: float,
     distribution: str | None,
-    options: LifeOptions,
+    options: Options,
 ) -> equipment.ReplacementAge:
     model = _distribution_of(life, distribution, options)
     if failure_cost < planned_cost:

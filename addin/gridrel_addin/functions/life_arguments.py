@@ -2,14 +2,22 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, TypedDict
+from typing import Any
 
 from gridrel import NoAnswerError, equipment
 from gridrel.checks import choice
 from gridrel.choices import LIFE_DISTRIBUTIONS
 from gridrel.io.tables.life import DATE_ORDERS, read_life_data, read_moment
 from gridrel.io.values import as_text
-from gridrel_addin.functions.arguments import Argument, number, small_number, table, text, word
+from gridrel_addin.functions.arguments import (
+    Argument,
+    Options,
+    number,
+    small_number,
+    table,
+    text,
+    word,
+)
 
 SHAPE = small_number(
     "shape", "Fix the distribution's shape. With no failures, gives a lower bound."
@@ -28,15 +36,10 @@ RECORD_OPTIONS = (
 )
 
 
-class LifeOptions(TypedDict, total=False):
-    shape: float
-    bounds: str
-    replace: bool
-    scatter: bool
-    every_model: bool
-    periods: str
-    confidence: float
-    time_per_year: float
+def settings(options: Options) -> Options:
+    """The options that are left for the calculation, which has keywords of the same names."""
+    taken = [option.name for option in RECORD_OPTIONS]
+    return {name: value for name, value in options.items() if name not in taken}
 
 
 def yes_or_no(name: str, help: str) -> Argument:
@@ -50,18 +53,15 @@ def yes_or_no(name: str, help: str) -> Argument:
 
 def _check_fit(call: Mapping[str, Any]) -> None:
     """So that REL_EXPLAIN tells of a fit that misses its records."""
-    records, shape = call["data"], call["options"].get("shape")
+    records, options = call["data"], call["options"]
+    model: Options = {"distribution": call.get("distribution"), "shape": options.get("shape")}
     with suppress(NoAnswerError):
         if "by" in call:
-            equipment.fit_groups(
-                records.data, records.groups, distribution=call["distribution"], shape=shape
-            )
+            equipment.fit_groups(records.data, records.groups, **model)
         elif "distribution" in call:
-            equipment.fit_life(records.data, distribution=call["distribution"], shape=shape)
+            equipment.fit_life(records.data, **model)
         elif "method" in call:
-            equipment.compare_lives(
-                records.data, every_model=call["options"].get("every_model", False)
-            )
+            equipment.compare_lives(records.data, **settings(options))
 
 
 DATA = table(

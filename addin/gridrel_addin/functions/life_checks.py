@@ -5,7 +5,7 @@ from dataclasses import replace
 from gridrel import equipment
 from gridrel.choices import LIFE_PERIODS
 from gridrel.io.tables.life import Records
-from gridrel_addin.functions.arguments import number, options, word
+from gridrel_addin.functions.arguments import Options, number, options, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.life_arguments import (
     BY,
@@ -15,7 +15,7 @@ from gridrel_addin.functions.life_arguments import (
     RECORD_OPTIONS,
     SCATTER,
     SHAPE,
-    LifeOptions,
+    settings,
 )
 
 _OPTIONS = (*RECORD_OPTIONS, SHAPE, CONFIDENCE)
@@ -43,7 +43,7 @@ _REGISTER = [
     Example([_REGISTER, "exponential", "as_of=2024"], 400 / 141, at=(2, 4)),
     returns="table",
 )
-def check(data: Records, distribution: str, options: LifeOptions) -> equipment.LifeCheck:
+def check(data: Records, distribution: str, options: Options) -> equipment.LifeCheck:
     fit = equipment.fit_life(data.data, distribution=distribution, shape=options.get("shape"))
     return equipment.check_life(
         fit, periods=options.get("periods"), confidence=options.get("confidence", 0.95)
@@ -64,16 +64,9 @@ def check(data: Records, distribution: str, options: LifeOptions) -> equipment.L
     returns="table",
 )
 def backtest(
-    data: Records, years: int, distribution: str, options: LifeOptions
+    data: Records, years: int, distribution: str, options: Options
 ) -> equipment.LifeBacktest:
-    return equipment.backtest_life(
-        data.data,
-        years,
-        distribution=distribution,
-        confidence=options.get("confidence", 0.95),
-        shape=options.get("shape"),
-        scatter=options.get("scatter", False),
-    )
+    return equipment.backtest_life(data.data, years, distribution=distribution, **settings(options))
 
 
 @declare(
@@ -85,11 +78,7 @@ def backtest(
     Example([_REGISTER, "Maker", "exponential", "as_of=2024"], 51 / 5, at=(2, 4)),
     returns="table",
 )
-def groups(data: Records, by: str, distribution: str, options: LifeOptions) -> equipment.LifeGroups:
+def groups(data: Records, by: str, distribution: str, options: Options) -> equipment.LifeGroups:
     return equipment.fit_groups(
-        data.data,
-        data.groups or (),
-        distribution=distribution,
-        confidence=options.get("confidence", 0.95),
-        shape=options.get("shape"),
+        data.data, data.groups or (), distribution=distribution, **settings(options)
     )

@@ -1,12 +1,14 @@
 """Equipment: life data."""
 
+from typing import Any
+
 from gridrel import equipment
 from gridrel.arrays import Floats
 from gridrel.choices import LIFE_BOUNDS, LIFE_METHODS
 from gridrel.diagnostics import warn
 from gridrel.io import FRACTION, PlainColumn
 from gridrel.io.tables.life import Records, Times, read_times
-from gridrel_addin.functions.arguments import options, table, word
+from gridrel_addin.functions.arguments import Options, options, table, word
 from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.life_arguments import (
     CONFIDENCE,
@@ -14,7 +16,7 @@ from gridrel_addin.functions.life_arguments import (
     DISTRIBUTION,
     RECORD_OPTIONS,
     SHAPE,
-    LifeOptions,
+    settings,
     yes_or_no,
 )
 
@@ -22,12 +24,7 @@ _METHOD = word("method", "Maximum likelihood, or a regression on median ranks", 
 _BOUNDS = word(
     "bounds", "By default exact for a complete normal sample, and otherwise wald", LIFE_BOUNDS
 )
-_FITTING = [
-    DISTRIBUTION,
-    _METHOD,
-    CONFIDENCE,
-    options(SHAPE, _BOUNDS, *RECORD_OPTIONS),
-]
+_FITTING = [DISTRIBUTION, _METHOD, CONFIDENCE, options(SHAPE, _BOUNDS, *RECORD_OPTIONS)]
 _EVERY_MODEL = yes_or_no("every_model", "adds the log-logistic and the two mixed populations")
 _RECORDS = [["time", "failed"], [10, 1], [20, 1], [35, 1], [40, 0]]
 
@@ -41,15 +38,14 @@ _RECORDS = [["time", "failed"], [10, 1], [20, 1], [35, 1], [40, 0]]
     returns="table",
 )
 def fit(
-    data: Records, distribution: str, method: str, confidence: float, options: LifeOptions
+    data: Records, distribution: str, method: str, confidence: float, options: Options
 ) -> equipment.LifeFit:
     return equipment.fit_life(
         data.data,
         distribution=distribution,
         method=method,
         confidence=confidence,
-        shape=options.get("shape"),
-        bounds=options.get("bounds"),
+        **settings(options),
     )
 
 
@@ -61,33 +57,20 @@ def fit(
     Example([_RECORDS], 29.33208837, at=(2, 2)),
     returns="table",
 )
-def compare(data: Records, method: str, options: LifeOptions) -> equipment.LifeComparison:
-    return equipment.compare_lives(
-        data.data, method=method, every_model=options.get("every_model", False)
-    )
+def compare(data: Records, method: str, options: Options) -> equipment.LifeComparison:
+    return equipment.compare_lives(data.data, method=method, **settings(options))
 
 
 @declare(
     "REL_LIFE_CURVE",
     "The fitted reliability with its bounds, density, hazard and cumulative_hazard at each time.",
-    [
-        DATA,
-        table("times", "One time, or a column of them.", read_times),
-        *_FITTING,
-    ],
+    [DATA, table("times", "One time, or a column of them.", read_times), *_FITTING],
     Example([_RECORDS, 33.28816], 0.3678794, at=(2, 2)),
     returns="table",
 )
-def curve(
-    data: Records,
-    times: Times,
-    distribution: str,
-    method: str,
-    confidence: float,
-    options: LifeOptions,
-) -> equipment.LifeCurve:
+def curve(data: Records, times: Times, *fitting: Any) -> equipment.LifeCurve:
     times.unit.require_same(data.unit, "times")
-    return fit(data, distribution, method, confidence, options).curve(times.values)
+    return fit(data, *fitting).curve(times.values)
 
 
 @declare(
@@ -101,15 +84,8 @@ def curve(
     Example([_RECORDS, 0.36787944], 33.28816, at=(2, 2)),
     returns="table",
 )
-def life_at(
-    data: Records,
-    reliability: Floats,
-    distribution: str,
-    method: str,
-    confidence: float,
-    options: LifeOptions,
-) -> equipment.LifeQuantiles:
-    return fit(data, distribution, method, confidence, options).life_at(reliability)
+def life_at(data: Records, reliability: Floats, *fitting: Any) -> equipment.LifeQuantiles:
+    return fit(data, *fitting).life_at(reliability)
 
 
 @declare(
@@ -120,11 +96,9 @@ def life_at(
     Example([_RECORDS], 0.7 / 4.4, at=(2, 3)),
     returns="table",
 )
-def ranks(
-    data: Records, distribution: str, method: str, options: LifeOptions
-) -> equipment.LifeRanks:
+def ranks(data: Records, distribution: str, method: str, options: Options) -> equipment.LifeRanks:
     return equipment.life_ranks(
-        data.data, distribution=distribution, method=method, shape=options.get("shape")
+        data.data, distribution=distribution, method=method, **settings(options)
     )
 
 
@@ -144,7 +118,7 @@ def ranks(
     Example([_RECORDS, 2], 2, at=(2, 3)),
     returns="table",
 )
-def histogram(data: Records, bins: Floats | None, options: LifeOptions) -> equipment.LifeHistogram:
+def histogram(data: Records, bins: Floats | None, options: Options) -> equipment.LifeHistogram:
     return equipment.life_histogram(data.data, bins=bins)
 
 
@@ -156,7 +130,7 @@ def histogram(data: Records, bins: Floats | None, options: LifeOptions) -> equip
     Example([_RECORDS], 0.5, at=(3, 3)),
     returns="table",
 )
-def empirical(data: Records, confidence: float, options: LifeOptions) -> equipment.EmpiricalLife:
+def empirical(data: Records, confidence: float, options: Options) -> equipment.EmpiricalLife:
     found = equipment.empirical_life(data.data, confidence=confidence)
     if not found.reliability[:-1].all():
         end = found.time[found.reliability.argmin()]

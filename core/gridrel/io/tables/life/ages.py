@@ -17,19 +17,20 @@ from gridrel.io.reader.headings import contest, recognise
 from gridrel.io.reader.matching import missing, unmatched_columns
 from gridrel.io.reader.table import Table
 from gridrel.io.reader.unmatched import Unmatched, has_numbers
+from gridrel.io.tables.counts import read_counts
 from gridrel.io.tables.life.columns import (
-    counts_in,
+    by_cell,
     entries_in,
     refuse_calendar_years,
     refuse_rows,
     refuse_units_without,
 )
-from gridrel.io.tables.life.dates import read_moments, rough_years
+from gridrel.io.tables.life.dates import read_moments, rough_year
 from gridrel.io.tables.life.fields import IN_SERVICE, could_be_times
-from gridrel.io.tables.life.modes import of_other_modes
-from gridrel.io.tables.life.register import status_by_dates, warn_of_lost_failures
+from gridrel.io.tables.life.outcomes import read_outcomes
+from gridrel.io.tables.life.register import warn_of_lost_failures
 from gridrel.io.tables.life.schemas import AGES, REGISTER
-from gridrel.io.tables.life.status import STATUS_FIELDS, Status, read_status
+from gridrel.io.tables.life.status import STATUS_FIELDS, Status
 from gridrel.io.tables.life.units import one_unit
 from gridrel.io.tables.life.vocabulary import FORESEEN, INSPECTED
 from gridrel.io.values import as_text, is_missing, shown, text_of
@@ -48,8 +49,7 @@ def read_ages(table: Table) -> LifeData:
     time = table.numbers("time")
     refuse_calendar_years(table, "time", time)
     _warn_of_dates(table, time)
-    status = status_by_dates(table, read_status(table))
-    status, others = of_other_modes(table, status)
+    status, others = read_outcomes(table)
     if status is None:
         _check_no_survivors(table)
         if "entry" in table and "start" in phrase(table.headings["entry"].text):
@@ -58,9 +58,9 @@ def read_ages(table: Table) -> LifeData:
         status = np.full(len(table), Status.FAILED)
     failed = status >= Status.FAILED
     _check_ages_against_dates(table, time, failed)
-    count, last_sound = counts_in(table), _last_sound(table, time, status)
+    count, last_sound = read_counts(table), _last_sound(table, time, status)
     entry = _entries_by_date(table, time, failed) if option("records_from") else entries_in(table)
-    removed = (status == Status.RETIRED) | (others == 1)
+    removed = (status == Status.RETIRED) | others
     with table.locating():
         return LifeData(time, failed, count, entry, last_sound=last_sound, removed=removed)
 
@@ -177,7 +177,7 @@ def _check_ages_against_dates(table: Table, time: Floats, failed: Flags) -> None
             starts.append(column.cells)
     if not (starts and failed.any() and one_unit(table, "time").may_be_years):
         return
-    start = rough_years(starts[0])
+    start = by_cell(starts[0], rough_year, float)
     if np.isnan(start).any():
         return
     if heading.loose and not failed.all() and np.ptp(start + time) <= 1.01 < np.ptp(start[failed]):

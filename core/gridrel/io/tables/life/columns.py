@@ -1,9 +1,11 @@
 """Columns of numbers that several forms of life data share."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridrel import UnreadableError
 from gridrel.arrays import Flags, Floats
@@ -11,14 +13,19 @@ from gridrel.io.parsing.measures import phrase
 from gridrel.io.parsing.numbers import read_numbers
 from gridrel.io.reader.schema import Strength
 from gridrel.io.reader.table import Table
-from gridrel.io.tables.counts import read_counts
 from gridrel.io.tables.life.units import unit_of
-from gridrel.io.values import Cell, as_text, is_blank, shown
+from gridrel.io.values import Cell, is_blank, shown
 
-_ENDLESS = re.compile(r"(?i)[-+]?(inf|infinity|∞)|\*")
+_ENDLESS = re.compile(r"(?i)\s*([-+]?(inf|infinity|∞)|\*)\s*")
 _DATED = re.compile(r"\b(date|year|yr|дата|год)\b")
 # Few lives, in any unit, all lie between these.
 _RECENT_YEARS = (1900, 2060)
+
+
+def by_cell(cells: Sequence[Cell], read: Callable[[Cell], Any], kind: type = bool) -> NDArray[Any]:
+    """What `read` makes of each cell. It is called once for each distinct one."""
+    found = {cell: read(cell) for cell in set(cells)}
+    return np.fromiter(map(found.__getitem__, cells), kind, len(cells))
 
 
 def refuse_rows(table: Table, name: str, is_wrong: Flags, code: str, problem: str) -> None:
@@ -30,29 +37,22 @@ def refuse_rows(table: Table, name: str, is_wrong: Flags, code: str, problem: st
             raise UnreadableError("", problem, row + 1, code=code)
 
 
-def counts_in(table: Table) -> Floats | float:
-    return read_counts(table) if "count" in table else 1.0
-
-
 def entries_in(table: Table) -> Floats | float:
-    if "entry" not in table:
-        return 0.0
-    return np.nan_to_num(ends_in(table, "entry"))
-
-
-def is_endless(cell: Cell) -> bool:
-    """Such as Inf, or the * that Minitab has for a missing end."""
-    return isinstance(cell, str | float) and bool(_ENDLESS.fullmatch(as_text(cell)))
+    return np.nan_to_num(ends_in(table, "entry")) if "entry" in table else 0.0
 
 
 def ends_in(table: Table, name: str) -> Floats:
-    """A column of ages, with NaN where one is blank or endless."""
-    cells: Sequence[Cell] = table.cells(name)
-    endless = set(filter(is_endless, set(cells)))
+    """A column of ages, with NaN for a blank, for Inf, and for Minitab's * for a missing end."""
+    cells = table.cells(name)
+    endless = {cell for cell in set(cells) if _is_endless(cell)}
     if not endless:
         return table.numbers(name, blank=np.nan)
     with table.locating(name):
         return read_numbers([None if cell in endless else cell for cell in cells], table.argument)
+
+
+def _is_endless(cell: Cell) -> bool:
+    return bool(_ENDLESS.fullmatch(cell)) if isinstance(cell, str) else cell in (np.inf, -np.inf)
 
 
 def refuse_units_without(table: Table, name: str, fix: str) -> None:
@@ -60,8 +60,10 @@ def refuse_units_without(table: Table, name: str, fix: str) -> None:
     rows, heading, last = table.rows, table.headings[name], table.row_numbers[-1]
     while last < len(rows) and not all(map(is_blank, rows[last])):
         last += 1
-    dropped = set(range(table.first_row_number, last + 1)) - {*table.row_numbers, *table.total_rows}
-    for number in sorted(dropped):
+    numbers = range(table.first_row_number, last + 1)
+    if len(numbers) == len(table):
+        return
+    for number in sorted(set(numbers) - {*table.row_numbers, *table.total_rows}):
         if not all(map(is_blank, rows[number - 1])):
             problem = f"is blank; {fix}"
             raise UnreadableError(table.argument, problem, number, heading.text, code="blank")

@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date
-from itertools import islice
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from itertools import chain, filterfalse, islice, repeat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +18,22 @@ from gridrel.io.parsing.dates import DATE, SERIAL_OF_1970, Order, day_number, re
 from gridrel.io.reader.context import option
 from gridrel.io.reader.table import Table
 from gridrel.io.reader.unmatched import Unmatched
-from gridrel.io.tables.day_order import DATE_ORDERS, GIVE_ORDER, day_order
+from gridrel.io.tables.day_order import GIVE_ORDER, day_order
 from gridrel.io.values import Cell, as_text, is_missing, refuse_error, shown
 
 # Calendar years as floats, or dates.
 Moments = Floats | NDArray[np.datetime64]
 
-# The spreadsheet's number for the end of the dates that are believed.
-_LAST_SERIAL = 80_000
+# The spreadsheet's numbers for the end of the dates that are believed, and for 9999-12-31.
+_LAST_SERIAL, _NEVER = 80_000, 2_958_465
+_EPOCH = date(1970, 1, 1)
 # What registers hold where a unit has not ended.
 _NOT_YET = re.compile(
     r"(?i)(still )?(in service|in use|active|running|operating|в работе)|none|never|nat|нет"
     r"|9999\D12\D31.*|31\D12\D9999|12\D31\D9999|2958465|0+\D00\D0+"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d.*)?")
+_TIME_OF_DAY = re.compile(r"([ T,]+\d\d?[:.]\d\d.*)?\W*(г\.?)?")
 _NUMBER = re.compile(r"\d{1,5}([.,]\d+)?")
 # Under such a header a number is an amount of use, however much it looks like a date.
 _AMOUNT = r"\b(age|time|life|hours?|hrs?|h|days|months|years|cycles|km|miles|наработка|ч)\b"
@@ -53,103 +57,74 @@ def shows_dates(column: Unmatched) -> bool:
 
 
 def _is_mostly_dates(cells: Iterable[Cell], numbers_count: bool) -> bool:
-    filled = list(islice((cell for cell in cells if not is_open(cell)), _CELLS_SAMPLED))
-    dates = [cell for cell in filled if _is_date(cell, numbers_count)]
-    return 2 * len(dates) > len(filled)
-
-
-def _is_date(cell: Cell, numbers_count: bool) -> bool:
-    if isinstance(cell, date):
-        return True
-    if (number := _number(cell)) is not None:
-        return numbers_count and CALENDAR_YEARS[0] <= number < _LAST_SERIAL
-    return any(not math.isnan(_day(as_text(cell), order)) for order in DATE_ORDERS)
+    filled = list(islice(filterfalse(is_open, cells), _CELLS_SAMPLED))
+    eligible = filled if numbers_count else [cell for cell in filled if _number(cell) is None]
+    # Once more than half are dates, the rest need not be read.
+    dates = islice(filter(_either_way, eligible), len(filled) // 2, None)
+    return next(dates, None) is not None
 
 
 def is_open(cell: Cell) -> bool:
     """Whether a cell of dates says that the event has not happened."""
-    return is_missing(cell) or (type(cell) is not date and bool(_NOT_YET.fullmatch(as_text(cell))))
+    if type(cell) is date or type(cell) is datetime:
+        return cell.year == date.max.year
+    if isinstance(cell, float):
+        return cell == _NEVER
+    return is_missing(cell) or bool(_NOT_YET.fullmatch(as_text(cell)))
 
 
 def _number(cell: Cell) -> float | None:
-    if isinstance(cell, float | int) and not isinstance(cell, bool):
+    if isinstance(cell, float | int):
         return float(cell) if cell < 1e7 else None  # 20300131 is read as text
-    text = as_text(cell)
+    text = str(cell).strip()
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
-def _day(text: str, order: Order) -> float:
-    found = DATE.match(text[:60])
-    # Only a time of day may follow.
-    if not found or not re.fullmatch(r"([ T,]+\d\d?[:.]\d\d.*)?\W*(г\.?)?", text[found.end() :]):
-        return math.nan
-    return read_date(found[1], order)
+def _moment(cell: Cell, order: Order) -> date | float | None:
+    """A date or a calendar year; None if it is neither."""
+    if isinstance(cell, date):
+        return cell
+    if isinstance(cell, str) and _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            return date.fromisoformat(cell[:10])  # in a tenth of the general parser's time
+    if (number := _number(cell)) is None:
+        found = DATE.match(text := as_text(cell), endpos=60)
+        is_alone = found and _TIME_OF_DAY.fullmatch(text, found.end())
+        day = read_date(found[1], order) if found and is_alone else math.nan
+    elif number <= CALENDAR_YEARS[1]:
+        return number if number >= CALENDAR_YEARS[0] else None
+    else:
+        day = math.floor(number) - SERIAL_OF_1970 if number < _LAST_SERIAL else math.nan
+    return None if math.isnan(day) else _EPOCH + timedelta(day)
+
+
+def _either_way(cell: Cell) -> date | float | None:
+    return _moment(cell, "dmy") or _moment(cell, "mdy")
+
+
+def rough_year(cell: Cell) -> float:
+    """When it is, to within a year, whether its day or its month comes first; or NaN."""
+    moment = None if is_open(cell) else _either_way(cell)
+    return 1970 + day_number(moment) / 365.25 if isinstance(moment, date) else moment or math.nan
 
 
 def read_moment(cell: Cell, argument: str) -> np.datetime64 | float:
     """An option that is a date or a calendar year."""
-    if isinstance(cell, date):
-        return np.datetime64(day_number(cell), "D")
-    number = _number(cell)
-    if number is not None and CALENDAR_YEARS[0] <= number <= CALENDAR_YEARS[1]:
-        return number
-    order, unsure = day_order([cell], option("date_order"))
-    if (day := _days(cell, order)) is None or unsure:
+    order, unsure = day_order([cell])
+    if (moment := _moment(cell, order)) is None or unsure:
         problem = "may have its day or its month first" if unsure else "is not a date"
         raise UnreadableError(
             argument, f"{shown(cell)} {problem}; write it as 2030-01-31", code="not_a_date"
         )
-    return np.datetime64(int(day), "D")
+    return np.datetime64(day_number(moment), "D") if isinstance(moment, date) else moment
 
 
 def read_moments(table: Table, names: Sequence[str]) -> dict[str, Moments]:
-    """Those of these columns that the table has: all as calendar years, or else all as dates."""
+    """Those of these columns that the table has: all as calendar years, or else all as dates.
+
+    One order of day and month must suit them all.
+    """
     columns = {name: table.cells(name) for name in names if name in table}
-    distinct = dict.fromkeys(cell for cells in columns.values() for cell in cells)
-    filled = [cell for cell in distinct if not is_open(cell)]
-    years = {cell: year for cell in filled if (year := _year(cell))}
-    if len(years) == len(filled):
-        return {name: _looked_up(cells, years) for name, cells in columns.items()}
-    days = _column_days(table, columns, [cell for cell in filled if cell not in years])
-    if years:
-        note(table.argument, "assumed", "beside dates, a calendar year is its 1 January")
-        days |= zip(years, days_of_years(np.array([*years.values()])).tolist(), strict=True)
-    numbers = {name: _looked_up(cells, days) for name, cells in columns.items()}
-    return {name: days.astype("datetime64[D]") for name, days in numbers.items()}
-
-
-def rough_years(cells: Sequence[Cell]) -> Floats:
-    """When each cell is, to within a year, whether its day or its month comes first."""
-    years: dict[Cell, float] = {}
-    for cell in (cell for cell in set(cells) if not is_open(cell)):
-        days = (day for order in DATE_ORDERS if (day := _days(cell, order)) is not None)
-        years[cell] = _year(cell) or 1970 + next(days, math.nan) / 365.25
-    return _looked_up(cells, years)
-
-
-def _looked_up(cells: Sequence[Cell], values: dict[Cell, float]) -> Floats:
-    return np.array([values.get(cell, math.nan) for cell in cells])
-
-
-def _year(cell: Cell) -> float | None:
-    number = _number(cell)
-    return number if number and CALENDAR_YEARS[0] <= number <= CALENDAR_YEARS[1] else None
-
-
-def _days(cell: Cell, order: Order) -> float | None:
-    if isinstance(cell, date):
-        return day_number(cell)
-    if (number := _number(cell)) is not None:
-        is_serial = CALENDAR_YEARS[1] < number < _LAST_SERIAL
-        return math.floor(number) - SERIAL_OF_1970 if is_serial else None
-    day = _day(as_text(cell), order)
-    return None if math.isnan(day) else day
-
-
-def _column_days(
-    table: Table, columns: dict[str, Sequence[Cell]], cells: Sequence[Cell]
-) -> dict[Cell, float]:
-    """Each distinct cell's day, in the one order of day and month that suits them all."""
 
     def refusal(cell: Cell, problem: str, fix: Fix) -> UnreadableError:
         name, column = next(pair for pair in columns.items() if cell in pair[1])
@@ -159,11 +134,27 @@ def _column_days(
             table.argument, f"{shown(cell)} {problem}", row, header, code="unclear_date", fix=fix
         )
 
-    order, unsure = day_order(cells, option("date_order"))
-    days = {cell: day for cell in cells if (day := _days(cell, order)) is not None}
-    for cell in (cell for cell in cells if cell not in days):
-        fix = "enter it as 2030-01-31, or leave it blank"
-        raise refusal(cell, "is not a date like the others", fix)
+    filled = list(filterfalse(is_open, dict.fromkeys(chain(*columns.values()))))
+    order, unsure = day_order(filled, option("date_order"))
+    years: dict[Cell, float] = {}
+    days: dict[Cell, float] = {}
+    for cell in filled:
+        if (moment := _moment(cell, order)) is None:
+            fix = "enter it as 2030-01-31, or leave it blank"
+            raise refusal(cell, "is not a date like the others", fix)
+        if isinstance(moment, date):
+            days[cell] = day_number(moment)
+        else:
+            years[cell] = moment
     if unsure:
         raise refusal(unsure, "may have its day or its month first", GIVE_ORDER)
-    return days
+    if not days:
+        return {name: _looked_up(cells, years) for name, cells in columns.items()}
+    if years:
+        note(table.argument, "assumed", "beside dates, a calendar year is its 1 January")
+        days |= zip(years, days_of_years(np.array([*years.values()])).tolist(), strict=True)
+    return {name: _looked_up(cells, days).astype("M8[D]") for name, cells in columns.items()}
+
+
+def _looked_up(cells: Sequence[Cell], values: dict[Cell, float]) -> Floats:
+    return np.fromiter(map(values.get, cells, repeat(math.nan)), float, len(cells))

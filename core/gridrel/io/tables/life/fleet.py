@@ -14,12 +14,14 @@ from gridrel.io.reader.context import option
 from gridrel.io.reader.matching import read_table
 from gridrel.io.reader.schema import Field, Schema, Sign
 from gridrel.io.reader.table import Table, used_rows
+from gridrel.io.tables.counts import read_counts
 from gridrel.io.tables.life import fields
-from gridrel.io.tables.life.columns import counts_in, refuse_calendar_years, refuse_units_without
+from gridrel.io.tables.life.columns import refuse_calendar_years, refuse_units_without
 from gridrel.io.tables.life.dates import read_moments
+from gridrel.io.tables.life.form import Sniff
 from gridrel.io.tables.life.labels import groups_in, names_in, with_group
-from gridrel.io.tables.life.register import are_dated, no_as_of
-from gridrel.io.tables.life.sniff import Sniff, has_start_dates
+from gridrel.io.tables.life.outcomes import are_dated
+from gridrel.io.tables.life.register import no_as_of
 from gridrel.io.tables.life.status import Status, read_status
 from gridrel.io.tables.life.status_signs import mentions_outcomes
 from gridrel.io.tables.life.units import YEARS, Times, Unit, one_unit, read_times
@@ -64,11 +66,11 @@ def read_fleet(value: Rows, argument: str) -> InService:
     if len(rows) == 1 and len(rows[0]) > 2 and all(map(looks_numeric, rows[0])):
         rows = used_rows(list(rows[0]), argument)
     sniff = Sniff(rows, argument)
-    is_register = has_start_dates(sniff) and not sniff.having(FLEET, "age")
+    is_register = _is_register(sniff)
     schema = _BY_DATES if is_register else FLEET
     table = read_table(rows, argument, schema, with_group(sniff.header(schema), argument))
     refuse_units_without(table, "in_service" if is_register else "age", "enter it, or drop the row")
-    remains, count = _remaining(table), counts_in(table)
+    remains, count = _remaining(table), read_counts(table)
     if is_register:
         if option("as_of") is None:
             raise no_as_of(argument)
@@ -80,7 +82,7 @@ def read_fleet(value: Rows, argument: str) -> InService:
         refuse_calendar_years(table, "age", age)
     with table.locating():
         age = non_negative(age, argument, "age")
-        count = whole(np.broadcast_to(count, len(table)), argument, "count") * remains
+        count = whole(count, argument, "count") * remains
     text = f"{count.sum():,.0f} in service"
     if not remains.all():
         text += f"; {np.sum(~remains):,} rows that failed or were retired are left out"
@@ -91,10 +93,14 @@ def read_fleet(value: Rows, argument: str) -> InService:
 
 def read_ages_or_fleet(value: Rows, argument: str) -> Times | InService:
     """A register is a fleet, and so is a table that says each unit's group."""
-    sniff = Sniff(used_rows(value, argument), argument)
-    is_register = has_start_dates(sniff) and not sniff.having(FLEET, "age")
-    is_fleet = is_register or (option("by") and len(sniff.columns) > 1)
-    return (read_fleet if is_fleet else read_times)(value, argument)
+    rows = used_rows(value, argument)
+    sniff = None if rows.numbers is not None or len(rows) == 1 else Sniff(rows, argument)
+    is_fleet = sniff and (_is_register(sniff) or (option("by") and len(sniff.columns) > 1))
+    return (read_fleet if is_fleet else read_times)(rows, argument)
+
+
+def _is_register(sniff: Sniff) -> bool:
+    return sniff.has_start_dates() and not sniff.having(FLEET, "age")
 
 
 def _remaining(table: Table) -> Floats:

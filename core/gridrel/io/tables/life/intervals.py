@@ -1,7 +1,5 @@
 """Life data as intervals: each unit was sound at one age, and had failed by another."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from gridrel import UnreadableError
@@ -9,29 +7,15 @@ from gridrel.arrays import Floats, Integers
 from gridrel.equipment import LifeData, interval_data
 from gridrel.io.reader.context import option
 from gridrel.io.reader.table import Table
-from gridrel.io.reader.unmatched import Unmatched, has_numbers, labelled
+from gridrel.io.tables.counts import read_counts
 from gridrel.io.tables.life.columns import (
-    counts_in,
     ends_in,
     entries_in,
     refuse_calendar_years,
     refuse_rows,
 )
-from gridrel.io.tables.life.dates import holds_dates
-from gridrel.io.tables.life.modes import of_other_modes
+from gridrel.io.tables.life.outcomes import of_other_modes
 from gridrel.io.tables.life.status import Status, read_status
-
-
-def are_intervals(first: Unmatched, second: Unmatched, statuses: Sequence[Unmatched]) -> bool:
-    """Whether a pair such as "Start" and "End" is an interval, and not an entry and an exit."""
-    if not (has_numbers(first) and has_numbers(second)) or holds_dates(first):
-        return False
-    if first.words == "time" and second.words.replace(" ", "") != "time2":
-        return False
-    if statuses:
-        return any(map(labelled(r"^(interval|left|3$)"), statuses))
-    follow_on = len(first.cells) > 2 and np.array_equal(first.numbers[1:], second.numbers[:-1])
-    return follow_on or bool((np.isnan(second.numbers) & ~np.isnan(first.numbers)).any())
 
 
 def read_intervals(table: Table) -> LifeData:
@@ -45,8 +29,8 @@ def read_intervals(table: Table) -> LifeData:
         status = np.where(np.isnan(upper), Status.SOUND, Status.FAILED)
     else:
         lower, upper = _as_status_says(table, lower, upper, status)
-    removed = (status == Status.RETIRED) | (of_other_modes(table, status)[1] == 1)
-    count, entry = counts_in(table), entries_in(table)
+    removed = (status == Status.RETIRED) | of_other_modes(table, status)[1]
+    count, entry = read_counts(table), entries_in(table)
     with table.locating():
         return interval_data(lower, upper, count, entry, removed=removed)
 

@@ -55,9 +55,12 @@ def names_in(table: Table) -> Sequence[str] | None:
 
 def warn_of_repeats(table: Table) -> None:
     """As when a list of failures is pasted under a register. A successor has a later start."""
+    names = names_in(table) or ()
+    if len(set(names)) == len(names):
+        return
     first_rows: dict[object, int] = {}
-    units = zip(names_in(table) or (), table.cells("in_service"), strict=False)
-    for row, (name, start) in zip(table.row_numbers, units, strict=False):
+    units = zip(names, table.cells("in_service"), strict=True)
+    for row, (name, start) in zip(table.row_numbers, units, strict=True):
         if name and (first := first_rows.setdefault((name, start), row)) != row:
             problem = f"{shown(name)} is also on row {first}, so it counts as two units"
             table.warn("unit_repeats", problem, "keep one row for each unit", row)

@@ -1,6 +1,5 @@
 """The `life data` table: which of its three forms it has, and the records that it holds."""
 
-import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -12,19 +11,14 @@ from gridrel.io.reader.cache import cached
 from gridrel.io.reader.context import option
 from gridrel.io.reader.hints import counted
 from gridrel.io.reader.matching import missing, read_table
-from gridrel.io.reader.schema import Schema
 from gridrel.io.reader.table import used_rows
-from gridrel.io.reader.unmatched import Unmatched
 from gridrel.io.tables.life.ages import read_ages
-from gridrel.io.tables.life.dates import holds_dates, shows_dates
-from gridrel.io.tables.life.intervals import are_intervals, read_intervals
+from gridrel.io.tables.life.form import Sniff
+from gridrel.io.tables.life.intervals import read_intervals
 from gridrel.io.tables.life.labels import groups_in, warn_of_repeats, with_group
 from gridrel.io.tables.life.register import read_register
-from gridrel.io.tables.life.schemas import AGES, INTERVALS, REGISTER, UNSURE_ENDS
-from gridrel.io.tables.life.sniff import Sniff, has_start_dates
-from gridrel.io.tables.life.status import STATUS_FIELDS
+from gridrel.io.tables.life.schemas import INTERVALS, REGISTER
 from gridrel.io.tables.life.units import YEARS, Unit, one_unit
-from gridrel.io.tables.life.vocabulary import ENDS, FAILS
 from gridrel.io.tables.outages.schemas import refuse_outage_log
 from gridrel.io.values import Rows, as_text, is_blank
 
@@ -59,7 +53,7 @@ def read_records(value: Rows, argument: str) -> Records:
     rows = _as_column(used_rows(value, argument))
     refuse_outage_log(rows, argument)
     sniff = Sniff(rows, argument)
-    schema, ends = _form(sniff)
+    schema, ends = sniff.form()
     table = read_table(rows, argument, schema, with_group(sniff.header(schema, ends), argument))
     if option("mode") and "mode" not in table:
         raise missing(table, schema, "mode", ", or leave mode out")
@@ -77,45 +71,6 @@ def read_records(value: Rows, argument: str) -> Records:
         data, unit = read_ages(table), one_unit(table, "time", "lower", "entry")
     _note_counts(argument, data)
     return Records(data, unit, groups_in(table))
-
-
-def _form(sniff: Sniff) -> tuple[Schema, Sequence[Unmatched]]:
-    """The schema, and the two ends of an interval where only their values show them."""
-    lower, upper = (sniff.having(INTERVALS, name) for name in ("lower", "upper"))
-    times = [column for column in sniff.having(AGES, "time") if not shows_dates(column)]
-    if _is_register(
-        sniff, times, [column for column in lower if upper and not holds_dates(column)]
-    ):
-        return REGISTER, ()
-    is_sure = bool(lower and upper)
-    if not is_sure:
-        lower, upper = (
-            named or [column for column in sniff.columns if re.search(pattern, column.words)]
-            for named, pattern in zip((lower, upper), UNSURE_ENDS, strict=True)
-        )
-    # Beside an age of its own, only columns with the fields' own names are a row's two ends.
-    has_own_names = any(column.words == "lower" for column in lower)
-    for column in set(times) - {*lower, *upper}:
-        if column.words == "time" or not (has_own_names or column.words == "t"):
-            return AGES, ()
-    if is_sure:
-        return INTERVALS, ()
-    statuses = [column for name in STATUS_FIELDS for column in sniff.having(AGES, name)]
-    is_pair = len(lower) == len(upper) == 1 and lower != upper
-    if is_pair and are_intervals(lower[0], upper[0], statuses):
-        return INTERVALS, (*lower, *upper)
-    return AGES, ()
-
-
-def _is_register(sniff: Sniff, times: Sequence[Unmatched], lower: Sequence[Unmatched]) -> bool:
-    """Where a table has both ages and dates, the option as_of asks for the dates."""
-    if not (times or lower):
-        dates = sum(map(shows_dates, sniff.columns))
-        return has_start_dates(sniff) or dates > 1 or bool(dates and option("as_of"))
-    if not option("as_of") or any(column.words == "time" for column in times):
-        return False
-    others = (column for column in sniff.columns if column not in times)
-    return has_start_dates(sniff) and any(re.search(f"{FAILS}|{ENDS}", at.words) for at in others)
 
 
 def _as_column(rows: Rows) -> Rows:

@@ -3,15 +3,16 @@
 import numpy as np
 
 from gridrel import UnreadableError
-from gridrel.arrays import Flags, Floats, Integers
+from gridrel.arrays import Floats
 from gridrel.diagnostics import Option, note
 from gridrel.equipment import LifeData, decimal_years, register_data
 from gridrel.io.reader.context import option
 from gridrel.io.reader.table import Table
-from gridrel.io.tables.life.columns import counts_in, refuse_rows, refuse_units_without
-from gridrel.io.tables.life.dates import is_open, read_moments, rough_years
-from gridrel.io.tables.life.modes import of_other_modes
-from gridrel.io.tables.life.status import Status, read_status
+from gridrel.io.tables.counts import read_counts
+from gridrel.io.tables.life.columns import refuse_rows, refuse_units_without
+from gridrel.io.tables.life.dates import read_moments
+from gridrel.io.tables.life.outcomes import read_outcomes
+from gridrel.io.tables.life.status import Status
 
 # A first failure within this many years of the first unit is never late.
 _SOON = 5
@@ -26,10 +27,9 @@ def read_register(table: Table) -> LifeData:
         raise table.error("calendar_years", problem, column=table.headings["in_service"].text)
     refuse_units_without(table, "in_service", "enter when the unit entered service")
     dates = read_moments(table, ("in_service", "failed_on", "retired_on", "last_sound"))
-    blank = np.full(len(table), None).astype(dates["in_service"].dtype)
+    blank = np.full(len(table), np.array(None).astype(dates["in_service"].dtype))
     failed_on, retired_on = (dates.get(name, blank) for name in ("failed_on", "retired_on"))
-    status = read_status(table)
-    status, others = of_other_modes(table, status_by_dates(table, status))
+    status, others = read_outcomes(table)
     assert status is not None
     failed, ended = status >= Status.FAILED, ~np.isnan(failed_on) | ~np.isnan(retired_on)
     end = "failed_on" if "failed_on" in table else "retired_on"
@@ -38,11 +38,11 @@ def read_register(table: Table) -> LifeData:
     failed_on = np.where(failed & np.isnan(failed_on), retired_on, failed_on)
     if option("as_of") is None and not ended.all():
         raise no_as_of(table.argument)
-    if option("as_of") is not None:
+    if option("as_of") is not None and "retired_on" in table:
         # A unit whose record merely closes with the register is still in service.
         is_current = decimal_years(retired_on) == decimal_years(np.array([option("as_of")]))
         retired_on = np.where(is_current & (status == Status.SOUND), blank, retired_on)
-    count = counts_in(table)
+    count = read_counts(table)
     # Beside a status, one column holds the dates of both failures and retirements.
     ends = table.with_headings(table.headings | {"failed_on": table.headings[end]})
     with ends.locating():
@@ -65,43 +65,6 @@ def no_as_of(argument: str) -> UnreadableError:
     fix = "give the date on which it was drawn as ", Option("as_of"), ", such as as_of=2030-01-31"
     problem = "is a register with units still in service"
     return UnreadableError(argument, problem, code="missing_as_of", fix=fix)
-
-
-def status_by_dates(table: Table, status: Integers | None) -> Integers | None:
-    """The status, completed by which rows have a date of failure or of retirement."""
-    if "failed_on" not in table and "retired_on" not in table:
-        return status
-    has_failed, is_retired = are_dated(table, "failed_on"), are_dated(table, "retired_on")
-    if status is None and "failed_on" not in table and not option("mode"):
-        problem = (
-            'may or may not be a failure; if each is one, head it "failed_on", and otherwise add '
-            'that column or one headed "failed"'
-        )
-        if "time" not in table and option("as_of") is None:
-            problem += ". Give as_of too, the date on which the register was drawn"
-        raise table.error("unclear_status", problem, column=table.headings["retired_on"].text)
-    if status is None:
-        status = np.full(len(table), Status.UNKNOWN)
-    problem = "dates a failure, but the status says that the unit is sound; correct the row"
-    is_conflict = has_failed & (status == Status.SOUND)
-    refuse_rows(table, "failed_on", is_conflict, "conflicting_status", problem)
-    by_dates = np.where(
-        has_failed, Status.FAILED, np.where(is_retired, Status.RETIRED, Status.SOUND)
-    )
-    keeps = (status == Status.SOUND) & ("time" not in table)
-    return np.where(keeps, status, np.maximum(status, by_dates))
-
-
-def are_dated(table: Table, name: str) -> Flags:
-    if name not in table:
-        return np.zeros(len(table), bool)
-    cells = table.cells(name)
-    blanks = set(filter(is_open, set(cells)))
-    is_dated = np.array([cell not in blanks for cell in cells])
-    if "in_service" not in table:
-        problem = "{} is not a date; enter one, or leave it blank"
-        refuse_rows(table, name, is_dated & np.isnan(rough_years(cells)), "not_a_date", problem)
-    return is_dated
 
 
 def warn_of_lost_failures(table: Table, start: Floats, failure_age: Floats) -> None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from enum import IntEnum
 from typing import NoReturn
 
 import numpy as np
@@ -14,14 +13,14 @@ from gridrel.io.reader.context import option
 from gridrel.io.reader.headings import Heading
 from gridrel.io.reader.schema import Strength
 from gridrel.io.reader.table import Table
-from gridrel.io.tables.life.columns import refuse_rows
+from gridrel.io.tables.life.columns import by_cell, refuse_rows
 from gridrel.io.values import Cell, as_text, is_missing, refuse_error, shown
 
 STATUS_FIELDS = ("failed", "censored", "outcome")
 
 
-class Status(IntEnum):
-    """From FAILED on, the unit has failed."""
+class Status:
+    """From FAILED on, the unit has failed. numpy is slow with an enum, so they are plain."""
 
     UNKNOWN = 0
     SOUND = 1
@@ -67,6 +66,11 @@ _LEGENDS = (
 _R_CODES = {"0": Status.SOUND, "1": Status.FAILED, "2": Status.LEFT, "3": Status.INTERVAL}
 
 
+def meaning_of(cell: Cell) -> int:
+    """What a word says by itself, under any header."""
+    return MEANINGS.get(key_of(cell), Status.UNKNOWN)
+
+
 def read_status(table: Table, is_for_fleet: bool = False) -> Integers | None:
     """Each row's `Status`; None if no column says. Several such columns must agree."""
     headings = [table.headings[name] for name in STATUS_FIELDS if name in table]
@@ -84,11 +88,8 @@ def read_status(table: Table, is_for_fleet: bool = False) -> Integers | None:
         refuse_rows(table, heading.field.name, differs, "conflicting_status", problem)
         status = np.maximum(status, other)
     for heading in [] if first.loose else [other for other in headings if other.loose]:
-        cells = table.cells(heading.field.name)
-        gone = {cell for cell in set(cells) if MEANINGS.get(key_of(cell)) == Status.RETIRED}
-        status[np.array([cell in gone for cell in cells]) & (status == Status.SOUND)] = (
-            Status.RETIRED
-        )
+        meanings = by_cell(table.cells(heading.field.name), meaning_of, int)
+        status[(meanings == Status.RETIRED) & (status == Status.SOUND)] = Status.RETIRED
     return status
 
 
@@ -102,8 +103,8 @@ def _read_column(table: Table, heading: Heading, is_secondary: bool) -> Integers
     found = {cell: meanings.get(key, Status.UNKNOWN) for cell, key in keys.items()}
     status = np.fromiter(map(found.__getitem__, cells), np.int64, len(cells))
     row = int(status.argmin())
-    with table.locating(name):
-        if status[row] == Status.UNKNOWN and (is_own or not is_secondary):
+    if status[row] == Status.UNKNOWN and (is_own or not is_secondary):
+        with table.locating(name):
             _refuse(cells[row], row + 1, heading, present)
     if status.max() == Status.RETIRED and not (is_secondary or option("mode")):
         if name == "failed" and is_own:
@@ -125,7 +126,7 @@ def _with_legend(heading: Heading, remarks: Sequence[str], present: Collection[s
     return heading
 
 
-def _meanings(heading: Heading, present: Collection[str], has_upper: bool) -> dict[str, Status]:
+def _meanings(heading: Heading, present: Collection[str], has_upper: bool) -> dict[str, int]:
     """What each key means, in this column. A legend in the header rules."""
     meanings, name = dict(MEANINGS), heading.field.name
     if "l" in present and "r" in present:
@@ -152,7 +153,7 @@ def _meanings(heading: Heading, present: Collection[str], has_upper: bool) -> di
     return meanings | legend
 
 
-def _legend(header: str, yes: Status | None) -> dict[str, Status] | None:
+def _legend(header: str, yes: int | None) -> dict[str, int] | None:
     """Such as "Status (1 = censored, 2 = dead)". None if it has a word that is not known."""
     aside = re.sub(r"^[^(\[,]*", "", header)
     pairs = _LEGENDS[0].findall(aside) or [pair[::-1] for pair in _LEGENDS[1].findall(aside)]
@@ -162,7 +163,7 @@ def _legend(header: str, yes: Status | None) -> dict[str, Status] | None:
     return known if len(known) == len(legend) else None
 
 
-def _opposite(status: Status | None) -> Status | None:
+def _opposite(status: int | None) -> int | None:
     return status and (Status.SOUND if status >= Status.FAILED else Status.FAILED)
 
 
