@@ -1,5 +1,6 @@
 """The `gridrel` command. Each command imports what is heavy only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -54,3 +55,6 @@ def main() -> None:
         sys.exit(str(error))
     except Exception as error:
         sys.exit(f"a fault in gridrel ({type(error).__name__}: {error}); please report it")
+    finally:
+        # Or Python spends a tenth of a short command's time on a last search for garbage.
+        gc.freeze()

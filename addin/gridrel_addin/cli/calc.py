@@ -12,6 +12,7 @@ from gridrel import UnreadableError
 from gridrel.diagnostics import KINDS, Kind
 from gridrel.io import counted, listing
 from gridrel.io.files.disk import check_output, read_bytes, write_file
+from gridrel.io.memory import collection_paused
 from gridrel_addin.cells.wording import in_cells
 from gridrel_addin.cli.printing import (
     as_warranted,
@@ -35,6 +36,7 @@ class Engine(StrEnum):
     LIBREOFFICE = "libreoffice"
 
 
+@collection_paused()
 def calc(
     book: Annotated[Path, typer.Argument(help="An .xlsx workbook. It is never changed.")],
     settings: Annotated[

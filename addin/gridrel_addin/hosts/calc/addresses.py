@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+# A sheet, a row and a column.
+Place: TypeAlias = tuple[str, int, int]
 ROWS, COLUMNS = 1_048_576, 16_384
 _CELL = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})")
 
@@ -65,31 +67,34 @@ class Range(NamedTuple):
     area: Area
 
 
-def moved_area(reference: str, shift: tuple[int, int]) -> Area:
-    """The cells of A1, $A1:B$2, A:B or 1:2, with the parts that have no $ moved."""
-    (top, left, bottom, right), moves = _edges(reference)
-    down, across = shift
-    top, bottom = (top + down * moves[0]) % ROWS + 1, (bottom + down * moves[2]) % ROWS + 1
-    left = (left + across * moves[1]) % COLUMNS + 1
-    right = (right + across * moves[3]) % COLUMNS + 1
-    if top > bottom:
-        top, bottom = bottom, top
-    return Area(top, left, bottom, right) if left <= right else Area(top, right, bottom, left)
+class Reference(NamedTuple):
+    """A1, $A1:B$2, A:B or 1:2. Its edges count from 0, and those with no $ move in a copy."""
 
+    edges: tuple[int, ...]
+    moves: tuple[int, ...]
 
-@lru_cache(maxsize=4096)
-def _edges(reference: str) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """Its top, left, bottom and right, from 0; and whether each moves."""
-    rows, columns = [], []
-    for dollar, part in re.findall(r"(\$?)(\d+|[A-Za-z]+)", reference):
-        if part.isdigit():
-            rows.append((int(part) - 1, not dollar))
-        else:
-            columns.append((column_number(part) - 1, not dollar))
-    rows = rows or [(0, False), (ROWS - 1, False)]
-    columns = columns or [(0, False), (COLUMNS - 1, False)]
-    edges, moves = zip(rows[0], columns[0], rows[-1], columns[-1], strict=True)
-    return edges, moves
+    @staticmethod
+    def parse(text: str) -> "Reference":
+        rows, columns = [], []
+        for dollar, part in re.findall(r"(\$?)(\d+|[A-Za-z]+)", text):
+            if part.isdigit():
+                rows.append((int(part) - 1, not dollar))
+            else:
+                columns.append((column_number(part) - 1, not dollar))
+        rows = rows or [(0, False), (ROWS - 1, False)]
+        columns = columns or [(0, False), (COLUMNS - 1, False)]
+        edges, moves = zip(rows[0], columns[0], rows[-1], columns[-1], strict=True)
+        return Reference(edges, moves)
+
+    def area(self, down: int = 0, across: int = 0) -> Area:
+        """Its cells, in a copy that stands so far from it."""
+        (top, left, bottom, right), moves = self
+        top, bottom = (top + down * moves[0]) % ROWS + 1, (bottom + down * moves[2]) % ROWS + 1
+        left = (left + across * moves[1]) % COLUMNS + 1
+        right = (right + across * moves[3]) % COLUMNS + 1
+        if top > bottom:
+            top, bottom = bottom, top
+        return Area(top, left, bottom, right) if left <= right else Area(top, right, bottom, left)
 
 
 @lru_cache(maxsize=1024)
@@ -105,7 +110,7 @@ def column_number(letters: str) -> int:
 def place_of(address: str) -> tuple[int, int]:
     """The row and column of a cell's address in a file, such as B7."""
     letters = address.rstrip("0123456789")
-    row = int(address[len(letters) :])
+    row = int(address.removeprefix(letters))
     if row < 1:
         raise ValueError(address)
     return row, column_number(letters)

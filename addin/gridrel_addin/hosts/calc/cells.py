@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
+from itertools import chain, zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,17 +14,16 @@ from gridrel import UnreadableError
 from gridrel.diagnostics import Diagnostic
 from gridrel.io.files.parts import MAIN
 from gridrel.io.values import CellError
-from gridrel_addin.hosts.calc.addresses import Area, Range, address, column_number, moved_area
+from gridrel_addin.hosts.calc.addresses import Area, Place, Range, Reference, address, column_number
 from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.sheet import Sheet, array_area
-from gridrel_addin.hosts.calc.syntax import is_filled_down, parse
-from gridrel_addin.hosts.calc.values import Array, Failed, Unsupported, types_of
+from gridrel_addin.hosts.calc.syntax import Parsed, parse
+from gridrel_addin.hosts.calc.values import Array, Failed, Unsupported, as_rows, types_of
 
-Place: TypeAlias = tuple[str, int, int]
 # Each sheet's columns, by their numbers, from row 1.
 Columns: TypeAlias = dict[str, dict[int, list[Any]]]
 
-_MOST_CELLS = 40_000_000
+_FEW_CELLS, _MOST_CELLS = 200, 40_000_000
 _CELL = re.compile(r"(?<![\w.$])(\$?[A-Z]{1,3})(\$?\d+)(?![\w.(!])")
 # Within brackets, an apostrophe makes the next character plain.
 _ITEM = re.compile(r"\[((?:'.|[^]['])*)\]|, *([^][]+)$")
@@ -38,15 +38,15 @@ class FormulaResult:
     column: int
     text: str
     area: Area  # the cells that it fills
-    source: str = ""  # the text of the formula that it is a copy of, or else its own
-    shift: tuple[int, int] = (0, 0)  # from that formula's cell
+    source: Parsed  # the formula that it is a copy of, or else itself
+    shift: tuple[int, int]  # from that formula's cell
     is_array: bool = False
     is_fixed: bool = False  # an array formula that does not spill
     copies: tuple[Sequence[int], ...] = ((), ())  # the rows and the columns that it is filled into
     is_constant: bool = False  # no reference moves as it is filled
     functions: list[str] = field(default_factory=list)
     value: Any = None
-    reads: list[Range] = field(default_factory=list)
+    reads: list[Range | Place] = field(default_factory=list)
     reason: str | None = None  # why it may give an error
     failure: str | None = None
     refusal: "Refusal | None" = None
@@ -57,7 +57,7 @@ class FormulaResult:
 
     @property
     def rows(self) -> list[list[Any]]:
-        return self.value if isinstance(self.value, list) else [[self.value]]
+        return as_rows(self.value)
 
     @property
     def place(self) -> Place:
@@ -76,9 +76,18 @@ class Waiting(Exception):
     """The formulas that must be calculated first."""
 
 
-def value_in(cells: Columns, formula: FormulaResult) -> list[list[Any]]:
-    """What these cells hold where the formula's result stands."""
+def _not_ready(formulas: Iterable[FormulaResult]) -> Exception:
+    waiting = list(dict.fromkeys(formulas))
+    refusals = (Refusal(*formula.refusal.args) for formula in waiting if formula.refusal)
+    return next(refusals, Waiting(waiting))
+
+
+def value_in(cells: Columns, formula: FormulaResult) -> Any:
+    """What these cells hold where the formula's result stands: one value, or rows of them."""
     top, left, bottom, right = formula.area
+    if top == bottom and left == right:
+        column = cells[formula.sheet].get(left, [])
+        return column[top - 1] if top <= len(column) else None
     columns = [cells[formula.sheet].get(number, []) for number in range(left, right + 1)]
     return [[c[row] if row < len(c) else None for c in columns] for row in range(top - 1, bottom)]
 
@@ -89,32 +98,30 @@ def formulas_of(package: Package) -> Iterator[FormulaResult]:
         raise UnreadableError(str(package.path), problem, code="unsupported_workbook")
     for sheet in package.sheets:
         placed = sheet.formulas()
-        shared = {
-            element.get("si"): (element.text, row, column)
-            for row, column, element in placed
-            if element.get("t") == "shared" and element.text
-        }
         copies: dict[tuple[str, int, int], list[int]] = defaultdict(list)
-        above: dict[int, FormulaResult] = {}
+        above: dict[int, tuple[Parsed, int]] = {}
         for row, column, element in placed:
-            if element.get("t") == "dataTable":
+            text, kind, top, left = element.text or "", element.get("t"), row, column
+            if kind == "dataTable":
                 problem = f"has a what-if data table on {sheet.name}; use Excel or LibreOffice"
                 raise UnreadableError(str(package.path), problem, code="unsupported_workbook")
-            own = element.text or "", row, column
-            text, top, left = own if element.text else shared.get(element.get("si"), own)
-            saved = array_area(element)
-            formula = FormulaResult(sheet.name, row, column, text, saved or Area(*own[1:] * 2))
-            formula.source, formula.shift = text, (row - top, column - left)
-            # Only Excel marks copies as shared, and reading each anew takes longer than its sums.
-            first = above.get(column)
-            if first and element.text and is_filled_down(text, first.text, row - first.row):
-                formula.source, formula.shift = first.text, (row - first.row, 0)
-            elif element.text:
-                above[column] = formula
-            formula.is_array = bool(saved)
-            formula.is_fixed = bool(saved) and element.getparent().get("cm") is None
+            # Only Excel marks copies as shared, and parsing each takes longer than its sums.
+            source, first = above.get(column, (None, row))
+            if source and text and text == source.filled_down(row - first):
+                shift = row - first, 0
+            else:
+                if not text:
+                    text, top, left = sheet.shared.get(element.get("si"), (text, row, column))
+                source, shift = parse(text), (row - top, column - left)
+                if shift == (0, 0):
+                    above[column] = source, row
+            area = Area(row, column, row, column)
+            formula = FormulaResult(sheet.name, row, column, text, area, source, shift)
+            if kind == "array" and (saved := array_area(element)):
+                formula.area, formula.is_array = saved, True
+                formula.is_fixed = element.getparent().get("cm") is None
             if "REL_" in text.upper():
-                formula.functions = [name for name in parse(text).calls if name[:4] == "REL_"]
+                formula.functions = [name for name in source.calls if name[:4] == "REL_"]
                 pattern = _pattern(text, top, left)
                 down, across = copies[pattern, 0, column], copies[pattern, row, 0]
                 down.append(row)
@@ -146,7 +153,7 @@ class Cells:
         self.tables, self._package = package.tables, package
         self._sheets: Mapping[str, Sheet] = {sheet.name: sheet for sheet in package.sheets}
         self._order = {name.casefold(): at for at, name in enumerate(self._sheets)}
-        self._formulas = {formula.place: formula for formula in formulas}
+        self._formulas = formulas
         scopes = {str(at): name for at, name in enumerate(package.sheet_names)}
         self._names = {
             (name.get("name").casefold(), scopes.get(name.get("localSheetId"))): name.text or ""
@@ -162,12 +169,17 @@ class Cells:
         self.sheets_named = cache(self._sheets_named)
         self._last_row = 0
         for formula in formulas:
-            is_spill = spills and formula.place in spills
-            self.resize(formula, Area(*formula.area[:2] * 2) if is_spill else formula.area)
-        for formula in map(self._formulas.__getitem__, spills):
-            self.resize(formula, spills[formula.place])
+            if spills and formula.place in spills:
+                self.resize(formula, Area(*formula.area[:2] * 2))
+            self.fill(formula, formula)
+        for place, area in spills.items():
+            self.resize(self._by_place[place], area)
         heights = (len(column) for sheet in self._columns.values() for column in sheet.values())
         self._last_row = max(heights, default=1)
+
+    @cached_property
+    def _by_place(self) -> dict[Place, FormulaResult]:
+        return {formula.place: formula for formula in self._formulas}
 
     def get(self, sheet: str, row: int, column: int) -> Any:
         cells = self._columns[sheet].get(column, ())
@@ -176,9 +188,13 @@ class Cells:
     def fill(self, formula: FormulaResult, value: Any) -> None:
         """Its cells, with one value or with rows of their size."""
         top, left, bottom, right = formula.area
+        columns, typed = self._columns[formula.sheet], self._typed[formula.sheet]
+        if top == bottom <= len(columns.get(left, ())) and left == right and left not in typed:
+            columns[left][top - 1] = value
+            return
         for number in range(left, right + 1):
-            column = self._columns[formula.sheet].setdefault(number, [])
-            self._typed[formula.sheet].pop(number, None)
+            column = columns.setdefault(number, [])
+            typed.pop(number, None)
             if bottom > len(column):
                 column.extend([None] * (bottom - len(column)))
                 self._last_row = max(self._last_row, bottom)
@@ -195,13 +211,33 @@ class Cells:
 
     def read(self, cells: Range, reader: FormulaResult) -> Any:
         """One cell's value, or an array."""
-        reader.reads.append(cells)
         sheet, (top, left, bottom, right) = cells
-        if top != bottom or left != right:
-            return self._block(cells)
-        if type(value := self.get(sheet, top, left)) is FormulaResult:
-            raise Refusal(*value.refusal.args) if value.refusal else Waiting([value])
+        if top == bottom and left == right:
+            return self.read_one((sheet, top, left), reader)
+        reader.reads.append(cells)
+        return self._block(cells)
+
+    def read_one(self, place: Place, reader: FormulaResult) -> Any:
+        reader.reads.append(place)
+        sheet, row, column = place
+        cells = self._columns[sheet].get(column, ())
+        value = cells[row - 1] if row <= len(cells) else None
+        if type(value) is FormulaResult:
+            raise _not_ready([value])
         return value
+
+    def read_list(self, cells: Range, reader: FormulaResult) -> list[Any] | Array:
+        """A few cells come row by row in a list, which is quicker to make than an array."""
+        sheet, (top, left, bottom, right) = cells
+        if (bottom - top + 1) * (right - left + 1) > _FEW_CELLS:
+            return Array.of(self.read(self.trimmed(cells), reader))
+        reader.reads.append(cells)
+        columns = self._columns[sheet]
+        parts = [columns.get(at, [])[top - 1 : bottom] for at in range(left, right + 1)]
+        found = parts[0] if left == right else [*chain.from_iterable(zip_longest(*parts))]
+        if FormulaResult in map(type, found):
+            raise _not_ready(cell for cell in found if type(cell) is FormulaResult)
+        return found
 
     def _read_block(self, cells: Range) -> Array:
         (top, left, bottom, right), (height, width) = cells.area, cells.area.shape
@@ -214,9 +250,8 @@ class Cells:
                 own = kept[number] = kept.get(number) or (np.fromiter(part, object), types_of(part))
                 block[: len(part), number - left], types[: len(part), number - left] = own
         array = Array(block, types)
-        if waiting := list(dict.fromkeys(block[array.holds(FormulaResult)])):
-            refusals = (Refusal(*cell.refusal.args) for cell in waiting if cell.refusal)
-            raise next(refusals, Waiting(waiting))
+        if (is_waiting := array.holds(FormulaResult)).any():
+            raise _not_ready(block[is_waiting])
         return array
 
     def trimmed(self, cells: Range, is_wanted: bool = True) -> Range:
@@ -236,7 +271,7 @@ class Cells:
             filters = self._filters(sheet)
             rows = {row for row in rows if any(a.top < row <= a.bottom for a in filters)}
         block[[row - area.top for row in rows if area.top <= row <= area.bottom]] = None
-        for formula in self._formulas.values() if skips_totals else ():
+        for formula in self._formulas if skips_totals else ():
             is_inside = formula.sheet == sheet and area.overlaps(formula.area)
             if is_inside and formula.calls & {"SUBTOTAL", "AGGREGATE"}:
                 block[formula.row - area.top, formula.column - area.left] = None
@@ -257,7 +292,7 @@ class Cells:
         found = (
             column.getparent() for root in roots for column in root.iter(f"{MAIN}filterColumn")
         )
-        return [moved_area(element.get("ref"), (0, 0)) for element in found]
+        return [Reference.parse(element.get("ref")).area() for element in found]
 
     def has_room(self, formula: FormulaResult, area: Area) -> bool:
         """Excel spills neither over other entries, nor into merged cells or a table."""
@@ -267,7 +302,7 @@ class Cells:
         return all(self.get(formula.sheet, *place) in (None, formula) for place in area.cells())
 
     def spill_of(self, cell: Range) -> Range:
-        if (formula := self._formulas.get((cell.sheet, *cell.area[:2]))) is None:
+        if (formula := self._by_place.get((cell.sheet, *cell.area[:2]))) is None:
             raise Failed(CellError.REF)
         return Range(cell.sheet, formula.area)
 
@@ -283,12 +318,12 @@ class Cells:
         return self._names.get((name, sheet), self._names.get((name, None)))
 
     def _table_areas(self, sheet: str) -> list[Area]:
-        return [moved_area(t.cells, (0, 0)) for t in self.tables.values() if t.sheet == sheet]
+        return [Reference.parse(t.cells).area() for t in self.tables.values() if t.sheet == sheet]
 
     def part_of_table(self, name: str, selection: str, reader: FormulaResult) -> Range:
         """The cells of Table[selection]. With no name, the table is the reader's own."""
         for key, table in self.tables.items():
-            area = moved_area(table.cells, (0, 0))
+            area = Reference.parse(table.cells).area()
             if key == name or (
                 not name and table.sheet == reader.sheet and area.overlaps(reader.area)
             ):

@@ -7,7 +7,7 @@ implicit intersection and the order of spills wrong, with no error.
 import math
 import re
 import zipfile
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import formualizer
@@ -48,13 +48,18 @@ def read_cells(package: Package) -> dict[str, dict[int, list[Any]]]:
 
 def calculate(function: str, *arguments: Any) -> Any:
     """A worksheet function of numbers, texts, logicals and arrays of numbers."""
-    book = _scratch_book(EPOCH.get().year == 1904)
-    book.set_formula("sheet", 1, 1, f"={function}({','.join(map(_literal, arguments))})")
-    result = book.evaluate_cell("sheet", 1, 1)
+    result = _evaluated(f"={function}({','.join(map(_literal, arguments))})", EPOCH.get().year)
     # Some of its errors are false, as for BINOM.DIST with a probability of 0.
     if type(result) is dict or (type(result) is float and not math.isfinite(result)):
         raise Unsupported(f"{function} with these arguments")
     return _value(result)
+
+
+@lru_cache(maxsize=1024)
+def _evaluated(formula: str, epoch: int) -> Any:
+    book = _scratch_book(epoch == 1904)
+    book.set_formula("sheet", 1, 1, formula)
+    return book.evaluate_cell("sheet", 1, 1)
 
 
 @cache
@@ -74,7 +79,8 @@ def _configuration(is_1904: bool) -> formualizer.WorkbookConfig:
 
 
 def _literal(value: Any) -> str:
-    if isinstance(value, Array):
+    if isinstance(value, Array | list):
+        value = value if isinstance(value, Array) else Array.of([value])
         numbers = value.checked().cells[value.holds(float)]
         return "{" + ";".join(map(repr, numbers)) + "}"
     return '"' + value.replace('"', '""') + '"' if type(value) is str else repr(value).upper()

@@ -2,8 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import chain, cycle
+from functools import cache, partial
+from itertools import chain, cycle, islice
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from gridrel.diagnostics import Diagnostic
 from gridrel.io.values import CellError
 from gridrel_addin.hosts.calc import values
-from gridrel_addin.hosts.calc.addresses import Area, Range, moved_area
+from gridrel_addin.hosts.calc.addresses import COLUMNS, ROWS, Area, Range, Reference
 from gridrel_addin.hosts.calc.cells import Cells, FormulaResult
 from gridrel_addin.hosts.calc.functions import FUNCTIONS
 from gridrel_addin.hosts.calc.syntax import LINK, Node, parse
@@ -32,25 +32,43 @@ _FALSE, _NOT_AVAILABLE = ("constant", False), ("constant", CellError.NA)
 
 
 class Evaluation:
-    """`call_ours` is given a REL_ function's name, its arguments, and `_read`."""
+    """`call_ours` is given the formula, a REL_ function's name, its arguments, and `_read`."""
 
-    def __init__(self, cells: Cells, formula: FormulaResult, call_ours: Callable[..., Any]) -> None:
-        self._cells, self._formula, self._call_ours = cells, formula, call_ours
-        self._sheet, self._shift = formula.sheet, formula.shift
+    def __init__(self, cells: Cells, call_ours: Callable[..., Any]) -> None:
+        self._cells, self._call_ours = cells, call_ours
         self._variables: dict[str, Any] = {}
-        # Outside an array formula, a range in place of one value means the formula's own row.
-        self._is_array = formula.is_array
         self._is_in_ours = False
 
-    def result(self) -> Any:
-        return self.value(parse(self._formula.source).tree)
+    def result(self, formula: FormulaResult) -> Any:
+        self._formula, self._sheet, self._shift = formula, formula.sheet, formula.shift
+        # Outside an array formula, a range in place of one value means the formula's own row.
+        self._is_array = formula.is_array
+        return self.value(formula.source.tree)
 
     def value(self, node: Node) -> Any:
         """A single value or, where the formula works on arrays, perhaps an array."""
-        return node[1] if node[0] == "constant" else self._read(self._result(node))
+        kind = node[0]
+        if kind == "constant":
+            return node[1]
+        if kind == "operator":
+            return values.operate(node[1], self.value(node[2]), self.value(node[3]))
+        try:
+            if kind != "cell":
+                result = self._NODES[kind](self, *node[1:])
+                return self._read(result) if type(result) is Range else result
+            # Most of a long sheet's references are to one cell, and need no `Range`.
+            _, sheet, (edges, moves) = node
+            row = (edges[0] + self._shift[0] * moves[0]) % ROWS + 1
+            column = (edges[1] + self._shift[1] * moves[1]) % COLUMNS + 1
+            sheet = self._cells.sheets_named(sheet)[0] if sheet else self._sheet
+            return self._cells.read_one((sheet, row, column), self._formula)
+        except Failed as failure:
+            return failure.args[0]
 
     def _result(self, node: Node) -> Any:
         """A value or a `Range`."""
+        if node[0] in ("constant", "operator"):
+            return self.value(node)
         try:
             return self._NODES[node[0]](self, *node[1:])
         except Failed as failure:
@@ -96,11 +114,13 @@ class Evaluation:
 
     def _with(self, work: Callable[[Node], Any], node: Node, **state: Any) -> Any:
         before = {name: getattr(self, name) for name in state}
-        self.__dict__.update(state)
+        for name, value in state.items():
+            setattr(self, name, value)
         try:
             return work(node)
         finally:
-            self.__dict__.update(before)
+            for name, value in before.items():
+                setattr(self, name, value)
 
     def _whole(self, node: Node) -> Any:
         return self._with(self._result, node, _is_array=True)
@@ -117,8 +137,8 @@ class Evaluation:
             value = value.cells.item()
         return _CONVERSIONS[kind](value)
 
-    def _reference(self, sheet: str, text: str) -> Any:
-        area = moved_area(text, self._shift)
+    def _reference(self, sheet: str, reference: Reference) -> Any:
+        area = reference.area(*self._shift)
         names = self._cells.sheets_named(sheet or self._sheet)
         if ":" not in sheet:
             return Range(names[0], area)
@@ -145,9 +165,6 @@ class Evaluation:
         (sheet, first), (_, last) = map(self._range, ends)
         return Range(sheet, Area(*map(min, first[:2], last[:2]), *map(max, first[2:], last[2:])))
 
-    def _operator(self, sign: str, left: Node, right: Node) -> Any:
-        return values.operate(sign, self.value(left), self.value(right))
-
     def _unsupported(self, what: str) -> None:
         raise Unsupported(what)
 
@@ -155,40 +172,53 @@ class Evaluation:
         if name.startswith("REL_"):
             return self._ours(name, nodes)
         self._formula.calls.add(name)
-        if name not in FUNCTIONS and name not in self.FORMS:
-            raise Unsupported(f"the function {name}")
         try:
-            return (
-                self.FORMS[name](self, *nodes) if name in self.FORMS else self._apply(name, nodes)
-            )
+            if name in FUNCTIONS:
+                return self._apply(name, nodes)
+            if name in self.FORMS:
+                return self.FORMS[name](self, *nodes)
         except TypeError:
             raise Unsupported(f"{name} with these arguments") from None
+        raise Unsupported(f"the function {name}")
 
     def _ours(self, name: str, nodes: Sequence[Node]) -> Any:
         if name not in self._formula.functions:
             self._formula.functions.append(name)
         given = [self._with(self._result, node, _is_in_ours=True) for node in nodes]
-        return self._call_ours(name, given, partial(self._with, self._read, _is_in_ours=True))
+        read = partial(self._with, self._read, _is_in_ours=True)
+        return self._call_ours(self._formula, name, given, read)
 
     def _apply(self, name: str, nodes: Sequence[Node]) -> Any:
         signature, function = FUNCTIONS[name]
-        first, _, repeated = signature.partition("*")
+        kinds, varying = _kinds(signature, len(nodes))
         arguments: list[Any] = []
-        varying: dict[int, Callable[[Any], Any]] = {}
-        for kind, node in zip(chain(first, cycle(repeated)), nodes, strict=False):
+        for kind, node in zip(kinds, nodes):  # noqa: B905
             if kind in _CONVERSIONS:
-                varying[len(arguments)] = _CONVERSIONS[kind]
                 arguments.append(self.value(node))
-            elif kind not in "RSA":
-                arguments.append(self._one(node, kind.lower()))
+            elif kind in "SL":
+                arguments.append(self._list(node, is_numbers=kind == "S"))
+            elif kind == "R":
+                arguments.append(self._array(self._result(node), is_trimmed=True))
+            elif kind == "A":
+                arguments.append(self._array(self._whole(node)))
             else:
-                result = self._whole(node) if kind == "A" else self._result(node)
-                if kind == "S" and type(result) not in (Range, Array):
-                    result = guarded(values.to_number, result)
-                arguments.append(self._array(result, is_trimmed=kind != "A"))
+                arguments.append(self._one(node, kind.lower()))
         if len(arguments) < len(nodes):
             raise TypeError
+        if not varying:
+            return guarded(function, *arguments)
         return apply(name, function, arguments, varying)
+
+    def _list(self, node: Node, is_numbers: bool) -> list[Any] | Array:
+        if node[0] == "cell":
+            return [self.value(node)]
+        result = self._result(node)
+        if type(result) is Range:
+            return self._cells.read_list(result, self._formula)
+        if type(result) is Array:
+            return result
+        is_converted = is_numbers and type(result) is not float
+        return [guarded(values.to_number, result) if is_converted else result]
 
     def _choice(self, selector: Any, pick: Callable[[Any], int], *branches: Node) -> Any:
         """The branch that `pick` numbers for the selector, or for each of its cells."""
@@ -274,7 +304,7 @@ class Evaluation:
         tree = parse(self._one(text, "t")).tree
         if tree[0] == "span" or tree == LINK:
             raise Unsupported("INDIRECT with this text")
-        is_reference = tree[0] in ("cells", "name", "table")
+        is_reference = tree[0] in ("cell", "cells", "name", "table")
         result = self._with(self._result, tree, _shift=(0, 0)) if is_reference else None
         return result if type(result) is Range else CellError.REF
 
@@ -317,12 +347,11 @@ class Evaluation:
         return Array.of(self._with(self._read, self._whole(node), _is_array=False)).cells[0, 0]
 
     _NODES: ClassVar[dict[str, Callable[..., Any]]] = {
-        "constant": lambda _, value: value,
+        "cell": _reference,
         "cells": _reference,
         "name": _name,
         "table": _table,
         "span": _span,
-        "operator": _operator,
         "call": _call,
         "unsupported": _unsupported,
     }
@@ -349,6 +378,14 @@ class Evaluation:
     }
 
 
+@cache
+def _kinds(signature: str, count: int) -> tuple[str, dict[int, Callable[[Any], Any]]]:
+    """A letter for each argument, and the conversions of those that are taken cell by cell."""
+    first, _, repeated = signature.partition("*")
+    kinds = "".join(islice(chain(first, cycle(repeated)), count))
+    return kinds, {at: _CONVERSIONS[kind] for at, kind in enumerate(kinds) if kind in _CONVERSIONS}
+
+
 def apply(
     name: str,
     function: Callable[..., Any],
@@ -358,11 +395,11 @@ def apply(
     """Calls the function for each cell of the `varying` arguments, which have their conversions."""
 
     def call(*cells: Any) -> Any:
-        for (position, convert), cell in zip(varying.items(), cells, strict=True):
-            given[position] = convert(cell)
-        return function(*given)
+        for position, cell in zip(varying, cells):  # noqa: B905
+            arguments[position] = varying[position](cell)
+        return function(*arguments)
 
-    given, only = arguments.copy(), len(arguments) == 1 and varying.get(0)
+    only = len(arguments) == 1 and varying[0]
     by_cell = (lambda cell: function(only(cell))) if only else call
     result = for_each(by_cell, [arguments[position] for position in varying])
     if name == "XLOOKUP" and type(result) is Array and result.holds(Array).any():

@@ -6,14 +6,15 @@ with LibreOffice. A signature has a letter for each argument, and those after * 
     n t b v e   a number, a text, a logical, any value, or any value or error. Given a range, the
                 function is applied to each cell. In upper case, a range is refused
     R           a range or an array, less any blank rows below all that the workbook uses
-    S           the same, but a single value that is typed in counts as a number
+    L           the same, but a few cells or a single value come as a list
+    S           as L, but a single value that is typed in counts as a number
     A           a whole range, or an array that is worked out as in an array formula
 """
 
 import math
 import random
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from decimal import (
     ROUND_CEILING,
@@ -46,9 +47,8 @@ from gridrel_addin.hosts.calc.values import (
 
 _FROM_THE_ENGINE = {
     "n": "ACOS ASIN ATAN DEGREES RADIANS TAN FACT GAMMA GAMMALN EVEN ODD "
-    "YEAR MONTH DAY HOUR MINUTE SECOND ISOWEEKNUM NORM.S.INV NORMSINV NORMSDIST",
+    "NORM.S.INV NORMSINV NORMSDIST",
     "nn": "COMBIN QUOTIENT EDATE EOMONTH DAYS",
-    "nN": "WEEKDAY WEEKNUM",
     "nB": "NORM.S.DIST",
     "nnn": "DATE NORM.INV NORMINV LOGNORM.INV GAMMA.INV BINOM.INV",
     "nnN": "YEARFRAC",
@@ -59,6 +59,7 @@ _FROM_THE_ENGINE = {
     "N*S": "NPV",
     "RN": "IRR",
 }
+_YEAR_10000 = 2_958_466
 _DIGITS = Context(prec=400)
 _NUMBER_FORMAT = re.compile(r"(#,##)?0(?:\.(0+))?(%|[Ee]\+0+)?")
 _DATE_CODES = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dddd": "%A"}
@@ -94,6 +95,15 @@ def _multiple(way: str, is_signed: bool) -> Callable[..., float]:
 
 def _of_whole_degrees(name: str) -> tuple[str, Callable[..., Any]]:
     return "nn", lambda share, degrees: engine.calculate(name, share, degrees // 1)
+
+
+def _of_the_day(name: str) -> Callable[..., Any]:
+    """The engine is slow, and remembers its answers. So it is asked once for a day's hours."""
+    return lambda time, *rest: engine.calculate(name, time // 1 if time > 0 else time, *rest)
+
+
+def _of_the_clock(name: str) -> Callable[..., Any]:
+    return lambda time: engine.calculate(name, time % 1 if 0 <= time < _YEAR_10000 else time)
 
 
 def _mod(number: float, step: float) -> Any:
@@ -141,29 +151,36 @@ def _count(number: float) -> int:
     return int(number) if number >= 0 else _fail()
 
 
-def _cells(*arrays: Array) -> list[Any]:
-    return [cell for array in arrays for cell in array.cells.flat if cell is not None]
-
-
-def _numbers(*arrays: Array) -> NDArray[np.float64]:
-    if arrays and all(array.shape == (1, 1) for array in arrays):
-        # As in a column of MAX(0, A2), where the masks would take most of the time.
-        cells = [checked(array.cells.item()) for array in arrays]
-        return np.array([cell for cell in cells if type(cell) is float])
+def _numbers(*parts: Array | list[Any]) -> NDArray[np.float64]:
+    if parts and Array not in map(type, parts):
+        return np.array([cell for cell in _checked(parts) if type(cell) is float])
+    arrays = [part if isinstance(part, Array) else Array.of([part]) for part in parts]
     return np.concatenate([array.checked().numbers[array.holds(float)] for array in arrays])
 
 
+def _checked(parts: Iterable[Array | list[Any]]) -> list[Any]:
+    """All their cells. It fails with the first error value."""
+    cells: list[Any] = []
+    for part in parts:
+        cells += part.cells.ravel().tolist() if isinstance(part, Array) else part
+    return list(map(checked, cells)) if CellError in map(type, cells) else cells
+
+
+def _count_numbers(*parts: Array | list[Any]) -> int:
+    arrays = (part if isinstance(part, Array) else Array.of([part]) for part in parts)
+    return sum(int(array.holds(float).sum()) for array in arrays)
+
+
 def _summary(function: Callable[..., Any], fewest: int = 0, error: Any = CellError.DIV) -> Any:
-    def summary(*arrays: Array) -> Any:
-        numbers = _numbers(*arrays)
+    def summary(*parts: Array | list[Any]) -> Any:
+        numbers = _numbers(*parts)
         return function(numbers) if len(numbers) >= fewest else error
 
     return summary
 
 
-def _logicals(*arrays: Array) -> list[Any]:
-    cells = _cells(*(array.checked() for array in arrays))
-    return [cell for cell in cells if type(cell) is not str] or _fail()
+def _logicals(*parts: Array | list[Any]) -> list[Any]:
+    return [cell for cell in _checked(parts) if type(cell) in (bool, float)] or _fail()
 
 
 def _sumproduct(*arrays: Array) -> float:
@@ -220,8 +237,8 @@ def _if(summary: Callable[[Array], Any]) -> Callable[..., Any]:
     return lambda array, criterion, values=None: function(values or array, array, criterion)
 
 
-_sum, _average = _summary(math.fsum), _summary(np.mean, 1)
-_max, _min = _summary(np.ndarray.max, 1, 0.0), _summary(np.ndarray.min, 1, 0.0)
+_sum, _average = _summary(math.fsum), _summary(lambda x: np.add.reduce(x) / len(x), 1)
+_max, _min = _summary(np.maximum.reduce, 1, 0.0), _summary(np.minimum.reduce, 1, 0.0)
 
 _OURS: dict[str, tuple[str, Callable[..., Any]]] = {
     "ABS": ("n", abs),
@@ -248,6 +265,9 @@ _OURS: dict[str, tuple[str, Callable[..., Any]]] = {
     "CHISQ.INV.RT CHIINV": _of_whole_degrees("CHIINV"),
     "T.INV": _of_whole_degrees("T.INV"),
     "T.INV.2T TINV": _of_whole_degrees("TINV"),
+    **{name: ("n", _of_the_day(name)) for name in ("YEAR", "MONTH", "DAY", "ISOWEEKNUM")},
+    **{name: ("nN", _of_the_day(name)) for name in ("WEEKDAY", "WEEKNUM")},
+    **{name: ("n", _of_the_clock(name)) for name in ("HOUR", "MINUTE", "SECOND")},
     "TIME": ("nnn", lambda h, m, s: _count(3600 * int(h) + 60 * int(m) + int(s)) / 86400 % 1),
     "NOW": ("", lambda: serial(datetime.now())),
     "TODAY": ("", lambda: serial(datetime.now()) // 1),
@@ -255,8 +275,8 @@ _OURS: dict[str, tuple[str, Callable[..., Any]]] = {
     "TRUE": ("", lambda: True),
     "FALSE": ("", lambda: False),
     "NOT": ("b", lambda logical: not logical),
-    "AND": ("*R", lambda *arrays: all(_logicals(*arrays))),
-    "OR": ("*R", lambda *arrays: any(_logicals(*arrays))),
+    "AND": ("*L", lambda *parts: all(_logicals(*parts))),
+    "OR": ("*L", lambda *parts: any(_logicals(*parts))),
     "N": ("v", lambda value: float(value) if type(value) in (float, bool) else 0.0),
     "ISNUMBER": ("e", lambda value: type(value) is float),
     "ISTEXT": ("e", lambda value: type(value) is str),
@@ -282,7 +302,7 @@ _OURS: dict[str, tuple[str, Callable[..., Any]]] = {
     "STDEVP STDEV.P": ("*S", _summary(np.std, 1)),
     "VAR VAR.S": ("*S", _summary(partial(np.var, ddof=1), 2)),
     "VARP VAR.P": ("*S", _summary(np.var, 1)),
-    "COUNT": ("*S", lambda *arrays: sum(int(array.holds(float).sum()) for array in arrays)),
+    "COUNT": ("*S", _count_numbers),
     "COUNTA": ("*R", lambda *arrays: sum(int((~a.holds(type(None))).sum()) for a in arrays)),
     "COUNTBLANK": ("A", lambda array: int(lookups.meeting_all(array, "").sum())),
     "SUMPRODUCT": ("*A", _sumproduct),

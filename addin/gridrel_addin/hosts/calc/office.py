@@ -11,10 +11,12 @@ from typing import Any
 
 from gridrel import UnreadableError
 from gridrel.io.values import CellError
-from gridrel_addin.hosts.calc.cells import FormulaResult, Place, value_in
+from gridrel_addin.hosts.calc.addresses import Place
+from gridrel_addin.hosts.calc.cells import FormulaResult, value_in
 from gridrel_addin.hosts.calc.engine import read_cells
 from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.saving import drop_formulas
+from gridrel_addin.hosts.calc.values import as_rows
 from gridrel_addin.hosts.libreoffice.installation import find_program
 
 VOLATILE = re.compile(r"\b(RAND\w*|NOW|TODAY)\(", re.IGNORECASE)
@@ -54,7 +56,7 @@ def calculate(
                 element = sheets[formula.sheet].cells[formula.row, formula.column][0]
                 element.text = f"IF(SUM(1+0*ISERROR({text}))={size},{text},#NAME?)"
     cells = read_cells(Package(recalculated(package.to_bytes()), package.path))
-    found = {formula.place: value_in(cells, formula) for formula in formulas}
+    found = {formula.place: as_rows(value_in(cells, formula)) for formula in formulas}
     return {
         place: [["" if cell is None else cell for cell in row] for row in rows]
         for place, rows in found.items()

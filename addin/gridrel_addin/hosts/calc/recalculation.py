@@ -1,7 +1,6 @@
 """Recalculating a workbook: every formula's result, and why each that failed did so."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +10,10 @@ from gridrel.io.values import CellError
 from gridrel_addin.cells.wording import in_cells
 from gridrel_addin.functions import FUNCTIONS, Outcome, evaluate
 from gridrel_addin.hosts.calc import office
-from gridrel_addin.hosts.calc.addresses import ROWS, Area, Range, split_reference
+from gridrel_addin.hosts.calc.addresses import ROWS, Area, Place, Range, split_reference
 from gridrel_addin.hosts.calc.cells import (
     Cells,
     FormulaResult,
-    Place,
     Refusal,
     Waiting,
     formulas_of,
@@ -169,7 +167,9 @@ class Recalculation:
 
     def _calculate_all(self) -> None:
         """Depth first, with a stack of its own, since a chain of formulas can be a year long."""
-        stack, started = self.formulas[::-1], dict[FormulaResult, None]()
+        # Copies first. They mostly read their own rows, and what sums them up would have to wait.
+        stack = sorted(self.formulas, key=lambda formula: formula.shift == (0, 0))[::-1]
+        started, evaluation = dict[FormulaResult, None](), Evaluation(self._cells, self._call)
         while stack:
             formula = stack[-1]
             if formula.value is not None or formula.refusal:
@@ -177,7 +177,8 @@ class Recalculation:
                 continue
             started[formula] = None
             try:
-                self._store(formula, self._calculate(formula))
+                self._store(formula, self._calculate(formula, evaluation))
+                del started[stack.pop()]
             except Unsupported as cause:
                 formula.refusal = Refusal(formula, str(cause))
             except Refusal as refusal:
@@ -191,13 +192,13 @@ class Recalculation:
                 else:
                     stack += reversed(needed)
 
-    def _calculate(self, formula: FormulaResult) -> Any:
+    def _calculate(self, formula: FormulaResult, evaluation: Evaluation) -> Any:
         formula.reads, formula.diagnostics, formula.reason = [], [], None
         if self._from_office and formula.place in self._from_office:
             formula.is_from_office = True
             return Array.of(self._from_office[formula.place])
         try:
-            return Evaluation(self._cells, formula, partial(self._call, formula)).result()
+            return evaluation.result(formula)
         except RecursionError:
             raise Unsupported("too many nested terms, or a name that refers to itself") from None
 

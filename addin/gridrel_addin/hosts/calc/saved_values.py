@@ -4,16 +4,17 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from itertools import chain, starmap
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from gridrel.io.files.parts import MAIN
 from gridrel.io.values import CellError
-from gridrel_addin.hosts.calc.addresses import Area
-from gridrel_addin.hosts.calc.cells import Columns, FormulaResult, Place, value_in
+from gridrel_addin.hosts.calc.addresses import Area, Place, Range
+from gridrel_addin.hosts.calc.cells import Columns, FormulaResult, value_in
 from gridrel_addin.hosts.calc.package import Package
+from gridrel_addin.hosts.calc.values import as_rows
 
 _VOLATILE = {"RAND", "NOW", "TODAY"}
 # If a formula of only these differs, an input was edited and nothing was recalculated.
@@ -25,6 +26,8 @@ def agree(ours: Any, theirs: Any, tolerance: float = 1e-9) -> bool:
     if isinstance(ours, list):
         pairs = zip(chain(*ours), chain(*theirs), strict=True)
         return all(agree(*pair, tolerance) for pair in pairs)
+    if ours == theirs and type(ours) is type(theirs):
+        return True
     if type(ours) is CellError or type(theirs) is CellError:
         return type(ours) is type(theirs)
     if type(ours) is str or type(theirs) is str:
@@ -40,37 +43,40 @@ def compare_with_saved(
     ask_office: Callable[[set[Place]], dict[Place, Any]] | None,
 ) -> list[FormulaResult]:
     """Gives the formulas whose saved values are out of date, and fails the others that differ."""
-    before = {formula: value_in(saved, formula) for formula in formulas}
-    if not _was_calculated(package, {repr(rows[0][0]) for rows in before.values()}, len(before)):
+    before = [value_in(saved, formula) for formula in formulas]
+    if not _was_calculated(package, [old[0][0] if type(old) is list else old for old in before]):
         return []
-    differing = [f for f in formulas if not agree(f.rows, before[f], 1e-13)]
+    differing = {
+        formula: as_rows(old)
+        for formula, old in zip(formulas, before, strict=True)
+        if not agree(formula.value, old, 1e-13)
+    }
     changed = {*typed, *((f.sheet, *cell) for f in differing for cell in f.area.cells())}
     on_sheet = {name: [cell for sheet, *cell in changed if sheet == name] for name in saved}
     places = {name: np.reshape(cells, (-1, 2)).T for name, cells in on_sheet.items()}
 
     @cache
     def has_changed(sheet: str, area: Area) -> bool:
-        if area.shape == (1, 1):
-            return (sheet, area.top, area.left) in changed
         rows, columns = places[sheet]
         in_rows = (area.top <= rows) & (rows <= area.bottom)
         return bool((in_rows & (area.left <= columns) & (columns <= area.right)).any())
 
     def should_hold(formula: FormulaResult) -> bool:
-        if any(starmap(has_changed, formula.reads)):
-            return False
+        for read in formula.reads:
+            if has_changed(*read) if type(read) is Range else read in changed:
+                return False
         is_ours = formula.functions or formula.is_from_office or formula.failure
-        is_missing = before[formula][0][0] in (None, CellError.NAME)
+        is_missing = differing[formula][0][0] in (None, CellError.NAME)
         return not (is_ours or is_missing or _VOLATILE.intersection(formula.calls))
 
-    disputed = [f for f in differing if should_hold(f) and not agree(f.rows, before[f])]
+    disputed = [f for f in differing if should_hold(f) and not agree(f.rows, differing[f])]
     if not disputed or any(map(_is_certain, disputed)):
         return disputed
     theirs = ask_office({formula.place for formula in disputed}) if ask_office else {}
     if all(f.place in theirs and agree(f.rows, theirs[f.place]) for f in disputed):
         return disputed
     for formula in disputed:
-        pairs = zip(chain(*formula.rows), chain(*before[formula]), strict=True)
+        pairs = zip(chain(*formula.rows), chain(*differing[formula]), strict=True)
         pair = next(pair for pair in pairs if not agree(*pair))
         now, old = (f"{cell:.12g}" if type(cell) is float else f'"{cell}"' for cell in pair)
         formula.failure = (
@@ -84,12 +90,13 @@ def _is_certain(formula: FormulaResult) -> bool:
     return formula.calls <= _CERTAIN and type(formula.value) is float
 
 
-def _was_calculated(package: Package, distinct: set[str], count: int) -> bool:
+def _was_calculated(package: Package, values: Sequence[Any]) -> bool:
     """A program that cannot calculate asks for it on opening, or saves one value throughout."""
     settings = package.workbook.find(f"{MAIN}calcPr")
     flags = {} if settings is None else settings.attrib
     is_asked_for = flags.get("fullCalcOnLoad") in ("1", "true") or flags.get("calcMode") == "manual"
     is_cut_short = flags.get("calcCompleted") in ("0", "false")
-    return not (
-        is_asked_for or is_cut_short or distinct == {"0.0"} or len(distinct) == 1 < count - 9
-    )
+    first = {repr(value) for value in values[:1]}
+    is_uniform = all(repr(value) in first for value in values)
+    is_filler = is_uniform and (first == {"0.0"} or len(values) > 10)
+    return not (is_asked_for or is_cut_short or is_filler)

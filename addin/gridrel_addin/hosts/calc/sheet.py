@@ -86,7 +86,19 @@ class Sheet:
 
     def formulas(self) -> list[tuple[int, int, Element]]:
         found = self._data.iter(_F) if self._may_have_formulas else ()
-        return [(*self._place(formula.getparent().get("r", "")), formula) for formula in found]
+        try:
+            return [(*place_of(formula.getparent().get("r", "")), formula) for formula in found]
+        except ValueError:
+            raise damaged(self._path) from None
+
+    @cached_property
+    def shared(self) -> dict[str, tuple[str, int, int]]:
+        """The text, row and column of each formula that others share, by its number."""
+        return {
+            formula.get("si"): (formula.text, *self._place(formula.getparent().get("r", "")))
+            for formula in self._data.iter(_F)
+            if formula.text and formula.get("t") == "shared"
+        }
 
     def arrays(self) -> list[Area]:
         """The cells of each array formula, as they were saved."""

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from gridrel.io.values import CellError
+from gridrel_addin.hosts.calc.addresses import Reference
 from gridrel_addin.hosts.calc.values import Array, Unsupported
 
 # A kind, such as "call" or "name", and then its parts.
@@ -29,8 +30,6 @@ _TOKEN = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _FREE_ROW = re.compile(r"(?<![$\d])\d+")
-_MAY_MOVE = re.compile(r"[A-Za-z:]\d|\d:")
-_NO_DIGITS = str.maketrans("", "", "0123456789")
 _LEVELS = [("=", "<>", "<", ">", "<=", ">="), ("&",), ("+", "-"), ("*", "/"), ("^",), ("%",)]
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs} | {":": 8}
 _NEGATION = 7  # -2^2 is 4
@@ -39,6 +38,12 @@ _NEGATION = 7  # -2^2 is 4
 class Parsed(NamedTuple):
     tree: Node
     calls: list[str]  # in upper case, the outermost first
+    pattern: str  # the text, with %d for each row number that has no $
+    rows: list[int]  # those numbers
+
+    def filled_down(self, rows: int) -> str:
+        """The text of a copy so many rows lower."""
+        return self.pattern % tuple([number + rows for number in self.rows])
 
 
 @lru_cache(maxsize=4096)
@@ -46,6 +51,13 @@ def parse(formula: str) -> Parsed:
     """What cannot be read becomes a node that is refused if it is ever calculated."""
     tokens = list(_TOKEN.finditer(formula))
     calls = [token["call"].upper() for token in tokens if token.lastgroup == "call"]
+    pieces, rows, end = [], [], 0
+    for token in tokens:
+        for row in _FREE_ROW.finditer(formula, *token.span("cells")) if token["cells"] else ():
+            pieces.append(formula[end : row.start()])
+            rows.append(int(row[0]))
+            end = row.end()
+    pattern = "%d".join(piece.replace("%", "%%") for piece in [*pieces, formula[end:]])
     tokens.reverse()
     try:
         tree = _expression(tokens)
@@ -53,29 +65,7 @@ def parse(formula: str) -> Parsed:
             raise ValueError
     except (ValueError, IndexError, Unsupported):
         tree = ("unsupported", "a form of formula, such as a union or an intersection of ranges")
-    return Parsed(tree, calls)
-
-
-def is_filled_down(text: str, source: str, rows: int) -> bool:
-    """Whether it is what that formula becomes so many rows lower, and so may share its tree."""
-    if not _MAY_MOVE.search(source):
-        return text == source
-    if text.translate(_NO_DIGITS) != source.translate(_NO_DIGITS):
-        return False
-    pattern, numbers = _with_rows_open(source)
-    return text == pattern % tuple([number + rows for number in numbers])
-
-
-@lru_cache(maxsize=4096)
-def _with_rows_open(formula: str) -> tuple[str, list[int]]:
-    """With %d for each row number that has no $, and those numbers."""
-    pieces, numbers, end = [], [], 0
-    for token in _TOKEN.finditer(formula):
-        for row in _FREE_ROW.finditer(formula, *token.span("cells")) if token["cells"] else ():
-            pieces.append(formula[end : row.start()])
-            numbers.append(int(row[0]))
-            end = row.end()
-    return "%d".join(piece.replace("%", "%%") for piece in [*pieces, formula[end:]]), numbers
+    return Parsed(tree, calls, pattern, rows)
 
 
 def _next_sign(tokens: list[re.Match[str]]) -> str:
@@ -106,8 +96,11 @@ def _operand(tokens: list[re.Match[str]]) -> Node:
             return LINK
         case "name", _ if text.upper() in ("TRUE", "FALSE"):
             return ("constant", text.upper() == "TRUE")
-        case (("cells" | "name"), _):
-            return (kind, sheet.casefold(), text.casefold())
+        case "name", _:
+            return ("name", sheet.casefold(), text.casefold())
+        case "cells", _:
+            is_one = ":" not in sheet + text
+            return ("cell" if is_one else "cells", sheet.casefold(), Reference.parse(text))
         case "selection", _:
             return ("table", token["table"].casefold(), text)
         case "number", _:

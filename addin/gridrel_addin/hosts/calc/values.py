@@ -67,7 +67,7 @@ class Array:
     def of(value: Any) -> "Array":
         if isinstance(value, Array):
             return value
-        cells = np.array(value if isinstance(value, list) else [[value]], dtype=object)
+        cells = np.array(as_rows(value), dtype=object)
         if cells.ndim != 2:
             raise Unsupported("an array whose rows differ in length")
         return Array(cells)
@@ -96,6 +96,10 @@ class Array:
         if (errors := self.holds(CellError)).any():
             raise Failed(self.cells[errors][0])
         return self
+
+
+def as_rows(value: Any) -> list[list[Any]]:
+    return value if isinstance(value, list) else [[value]]
 
 
 def checked(value: Any) -> Any:
@@ -208,6 +212,8 @@ def snapped(numbers: NDArray[np.float64], to: float) -> NDArray[np.float64]:
 
 def order(left: Any, right: Any) -> int:
     """-1, 0 or 1. Numbers come before text, and text before logicals."""
+    if type(left) is type(right) is float:
+        return 0 if is_close(left, right) else -1 if left < right else 1
     if checked(left) is None or checked(right) is None:
         blank = type(checked(right) if left is None else left)()
         left, right = (blank if side is None else side for side in (left, right))
@@ -215,7 +221,7 @@ def order(left: Any, right: Any) -> int:
         left, right = ((float, str, bool).index(type(side)) for side in (left, right))
     elif type(left) is str:
         left, right = left.lower(), right.lower()
-    elif left is None or is_close(left, right):
+    elif left is None:
         return 0
     return (left > right) - (left < right)
 
@@ -248,6 +254,9 @@ def _operate(sign: str, left: Any, right: Any) -> Any:
 
 
 def operate(sign: str, left: Any, right: Any) -> Any:
+    if type(left) is type(right) is float and sign in "+-*":
+        result = _ARITHMETIC[sign](left, right)
+        return result if math.isfinite(result) else CellError.NUM
     if type(left) is not Array and type(right) is not Array:
         return guarded(_operate, sign, left, right)
     if sign in _ARITHMETIC:

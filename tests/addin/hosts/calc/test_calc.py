@@ -207,6 +207,27 @@ def test_shared_formulas():
     assert values(content, C1="7") == [7, 20]
 
 
+@pytest.mark.parametrize("last", [4, 9000], ids=["a few cells", "many"])
+@pytest.mark.parametrize(
+    ("function", "expected"), [("SUM", 11), ("MIN", 2), ("COUNT", 3), ("AND", False), ("OR", True)]
+)
+def test_only_numbers_and_logicals_count_in_a_range_of_any_size(function, expected, last):
+    cells = {"A1": 2, "A2": "7", "A3": False, "B4": "=A1*2", "C9000": 1}
+    content = book(cells | {"D1": f"={function}(A1:B{last},A2,5)"})
+    assert recalculate(content, PATH).value("My sheet", 1, 4) == expected
+    assert recalculate(content, PATH, {"A1": "x"}).value("My sheet", 1, 4) == (
+        1 if function == "COUNT" else "#VALUE!"
+    )
+
+
+def test_a_formula_that_breaks_the_pattern_of_its_column_is_its_own():
+    formulas = ["=A1*10", "=A2*10", "=A$2*10", "=A4*100", "=A4*100", "=A5*100"]
+    cells = {f"A{row}": row for row in range(1, 7)}
+    cells |= {f"B{row}": formula for row, formula in enumerate(formulas, 1)}
+    found = recalculate(book(cells), PATH).formulas
+    assert [formula.value for formula in found] == [10, 20, 20, 400, 400, 500]
+
+
 def with_sheet_of_figures(respell):
     """A formula on the first sheet that reads the second, whose XML is then respelt."""
     with xlsxwriter.Workbook(buffer := io.BytesIO(), {"in_memory": True}) as workbook:

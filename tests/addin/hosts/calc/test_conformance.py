@@ -17,7 +17,7 @@ from gridrel_addin.hosts.calc.cells import value_in
 from gridrel_addin.hosts.calc.engine import read_cells
 from gridrel_addin.hosts.calc.functions import FUNCTIONS
 from gridrel_addin.hosts.calc.package import Package
-from gridrel_addin.hosts.calc.values import Array
+from gridrel_addin.hosts.calc.values import Array, as_rows
 from support.office import require_office, soffice
 
 PATH = Path("corpus.xlsx")
@@ -136,7 +136,7 @@ def test_the_corpus_agrees_with_libreoffice():
     cells = read_cells(Package(office.recalculated(content, soffice()), PATH))
     different = []
     for formula in calculated():
-        pairs = zip(chain(*formula.rows), chain(*value_in(cells, formula)), strict=False)
+        pairs = zip(chain(*formula.rows), chain(*as_rows(value_in(cells, formula))), strict=False)
         if wrong := [pair for pair in pairs if not is_same(*pair)]:
             different.append(f"{formula.text}: {formula.refusal or wrong[0]}")
     assert not different, "\n".join(different)
