@@ -28,7 +28,7 @@ def compare(title, core, functions, inputs, cells):
     jobs = [(core, inputs), (worksheet, cells), (unpack, cells)]
     rounds = [[seconds(*job) for job in jobs] for _ in range(ROUNDS)]
     least, whole, unpacking = map(min, zip(*rounds, strict=True))
-    print_row(title, duration(least), f"{whole / least:.2g}", f"{unpacking / least:.2g}")
+    print_row(title, duration(least), f"{whole / least:.2f}", f"{unpacking / least:.2f}")
 
 
 def risk(system):

@@ -64,8 +64,6 @@ def call_each(
 
 
 def _read(argument: Argument, rows: Rows) -> NDArray[Any]:
-    if isinstance(rows, np.ndarray):
-        return rows
     if argument.takes_arrays:
         grid = read_grid(rows, argument.name, argument.default if argument.is_optional else None)
     else:

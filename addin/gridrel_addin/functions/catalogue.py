@@ -12,10 +12,9 @@ import numpy as np
 from gridrel import GridrelError, UnreadableError
 from gridrel.io import Context, within
 from gridrel.io.values import (
-    Range,
+    Rows,
     as_rows,
     is_range,
-    plain_column,
     used_height,
 )
 from gridrel_addin.cells.results import Output, lay_out
@@ -96,8 +95,7 @@ class Function:
                 continue
             value = values[position]
             if value is not None and type(value) is not float and is_range(value):
-                numbers = plain_column(value) if argument.takes_arrays else None
-                rows = as_rows(value, argument.name) if numbers is None else numbers[:, None]
+                rows = as_rows(value, argument.name)
                 if len(rows) > 1 or (len(rows) and len(rows[0]) > 1):
                     ranges[position], values[position] = rows, None
                     continue
@@ -153,7 +151,7 @@ class Function:
         return call_each(self.body, self.arguments, values, arrays)
 
 
-def _read_range(argument: Argument, rows: Range) -> Any:
+def _read_range(argument: Argument, rows: Rows) -> Any:
     if argument.is_optional and not used_height(rows):
         return argument.omitted()
     try:

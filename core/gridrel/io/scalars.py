@@ -12,19 +12,19 @@ from gridrel.io.parsing.numbers import read_numbers
 from gridrel.io.reader.table import used_rows
 from gridrel.io.values import (
     Cell,
-    Range,
     Rows,
     as_columns,
     as_text,
     is_blank,
+    numbers_of,
     refuse_error,
 )
 
 
 def read_grid(rows: Rows, argument: str, blank: float | None = None) -> Floats:
     """Every cell as a number, in the range's shape. `blank` stands for a blank; None refuses."""
-    if isinstance(rows, Range) and rows.numbers is not None:
-        return rows.numbers[:, None].copy()
+    if (numbers := numbers_of(rows)) is not None:
+        return numbers[:, None]
     columns = as_columns(rows)
     width = len(columns)
     cells = columns[0] if width == 1 else [cell for column in columns for cell in column]

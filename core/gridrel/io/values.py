@@ -1,7 +1,8 @@
 """What a cell can hold, and how any argument becomes rows of cells."""
 
+import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, time
 from enum import StrEnum
@@ -15,7 +16,6 @@ import numpy as np
 from gridrel.arrays import Floats
 from gridrel.errors import GridrelError, UnreadableError
 from gridrel.io.frames import frame_rows
-from gridrel.io.memory import collection_paused
 from gridrel.system import is_frame
 
 Cell: TypeAlias = float | bool | str | date | time | None
@@ -107,24 +107,46 @@ def shown(cell: object) -> str:
     return f'"{text[:37]}..."' if len(text) > 40 else f'"{text}"'
 
 
+class Range(list[Sequence[Cell]]):
+    """Rows that `as_rows` has checked."""
+
+    is_headed = False  # a frame's first row is its header, even if that holds only numbers
+
+
+class NumberColumn(Sequence[Sequence[Cell]]):
+    """One column of only numbers. Most readers take those, and never ask for its rows."""
+
+    ndim = 2
+
+    def __init__(self, numbers: Floats, rows: Rows = ()) -> None:
+        self.numbers, self._rows = numbers, rows
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._rows[at] if self._rows else self.numbers[at, None].tolist()
+
+    def __iter__(self) -> Iterator[Sequence[Cell]]:
+        return iter(self[:])
+
+
 def is_range(value: object) -> bool:
     return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
-
-
-class Range(list[Sequence[Cell]]):
-    """Rows that `as_rows` has checked. `numbers` is set if they are one column of only numbers."""
-
-    numbers: Floats | None = None
-    is_headed = False  # a frame's first row is its header, even if that holds only numbers
 
 
 def is_headed(rows: Rows) -> bool:
     return isinstance(rows, Range) and rows.is_headed
 
 
-def as_rows(value: Any, argument: str) -> Range:
+def numbers_of(rows: Rows) -> Floats | None:
+    """Those of a column that has nothing else. They cannot be changed."""
+    return rows.numbers if type(rows) is NumberColumn else None
+
+
+def as_rows(value: Any, argument: str) -> Rows:
     """Any argument as rows. A flat list is a column, and a frame keeps its header."""
-    if isinstance(value, Range):
+    if type(value) in (Range, NumberColumn):
         return value
     if type(value) is float:
         return Range([[value]])
@@ -135,17 +157,15 @@ def as_rows(value: Any, argument: str) -> Range:
             rows.is_headed = True
             return rows
         value = body
-    numbers = plain_column(value)
+    if (numbers := plain_column(value)) is not None:
+        return NumberColumn(numbers, value if type(value[0]) in (list, tuple) else ())
     if hasattr(value, "tolist"):
         value = value.tolist()
     rows = Range(value if isinstance(value, list | tuple) else [[value]])
-    if numbers is None and not set(map(type, rows)) <= {list, tuple}:
+    if not set(map(type, rows)) <= {list, tuple}:
         rows[:] = [list(row) if is_range(row) else [row] for row in value]
-        numbers = plain_column(rows)
-    elif numbers is not None and not is_range(rows[0]):
-        with collection_paused():
-            rows[:] = zip(value)
-    rows.numbers = numbers
+        if (numbers := plain_column(rows)) is not None:
+            return NumberColumn(numbers, rows)
     if rows and len(rows) * len(rows[0]) > MAX_RANGE_CELLS:
         problem = f"has more than the limit of {MAX_RANGE_CELLS:,} cells; select only the table"
         raise UnreadableError(argument, problem, code="too_large")
@@ -179,12 +199,13 @@ def plain_numbers(cells: Sequence[Any]) -> Floats | None:
         numbers = np.frombuffer(struct.Struct(f"{len(cells)}d").pack(*cells))
     except (struct.error, TypeError, ValueError, OverflowError):
         return None
-    # TRUE and FALSE pack as 1 and 0.
-    least, most = numbers.min(), numbers.max()
-    suspects = np.flatnonzero((numbers == 0) | (numbers == 1)).tolist() if least <= 1 else ()
-    if any(type(cells[index]) is bool for index in suspects):
-        return None
-    return numbers if -np.inf < least <= most < np.inf else None
+    least, most = np.minimum.reduce(numbers), np.maximum.reduce(numbers)
+    if least <= 1:
+        # TRUE and FALSE pack as 1 and 0.
+        suspects = ((numbers == 0) | (numbers == 1)).nonzero()[0].tolist()
+        if bool in {type(cells[index]) for index in suspects}:
+            return None
+    return numbers if -math.inf < least <= most < math.inf else None
 
 
 def text_of(cells: Sequence[Any]) -> str:
@@ -210,7 +231,7 @@ def as_columns(rows: Rows) -> list[Sequence[Cell]]:
 def used_height(rows: Rows) -> int:
     """The number of rows down to the last that is not blank."""
     height = len(rows)
-    if not height or not all(map(is_blank, rows[-1])):
+    if not height or type(rows) is NumberColumn or not all(map(is_blank, rows[-1])):
         return height
     # A whole-column reference ends in a million equal rows, best skipped a block at a time.
     for block in (4096, 64, 1):

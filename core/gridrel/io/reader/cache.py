@@ -4,15 +4,14 @@ import marshal
 from collections.abc import Callable
 from datetime import datetime
 from functools import wraps
+from hashlib import sha256
 from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
 
 from gridrel.cache import TABLES, content_key
 from gridrel.diagnostics import Diagnostic, collect, report
 from gridrel.errors import GridrelError
 from gridrel.io.reader.context import Context, Question, ask, current, within
-from gridrel.io.values import Rows, as_rows, used_height
+from gridrel.io.values import Rows, as_rows, is_headed, numbers_of, used_height
 
 _Value = TypeVar("_Value")
 # A fleet has about ten arrays, however few its range's columns.
@@ -37,7 +36,7 @@ def cached(read: Callable[[Rows, str], _Value]) -> Callable[[object, str], _Valu
     def read_once(value: object, argument: str) -> _Value:
         rows = as_rows(value, argument)
         # One cell, or a plain column of numbers, is read faster than it is looked up.
-        is_plain = rows.numbers is not None or (len(rows) == 1 and len(rows[0]) == 1)
+        is_plain = numbers_of(rows) is not None or (len(rows) == 1 and len(rows[0]) == 1)
         content = None if is_plain else _content(rows)
         if content is None:
             return read(rows, argument)
@@ -55,8 +54,8 @@ def cached(read: Callable[[Rows, str], _Value]) -> Callable[[object, str], _Valu
             size = len(content) + _BYTES_A_ROW * used_height(rows)
             return _Reading(found, notes, inner.asked, answered, size)
 
-        label = f"{read.__module__}.{read.__qualname__} {argument} {rows.is_headed}"
-        key = content_key(label, np.frombuffer(content, np.uint8))
+        label = f"{read.__module__}.{read.__qualname__} {argument} {is_headed(rows)}"
+        key = sha256(f"{label}|".encode() + content).digest()
         reading = TABLES.get(key, afresh)
         while (answers := {question: ask(question) for question in reading.asked}) != reading.asked:
             key = content_key(f"{key.hex()} {answers}")

@@ -19,7 +19,7 @@ from gridrel.io.reader.hints import leave_out, listing
 from gridrel.io.reader.matching import record, settle
 from gridrel.io.reader.schema import Field, Schema
 from gridrel.io.reader.table import Table, read_as_column, used_rows
-from gridrel.io.values import Cell, Rows, as_columns, as_text, error_in, is_blank, shown
+from gridrel.io.values import Cell, Rows, as_columns, as_text, error_in, is_blank, numbers_of, shown
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,9 @@ class PlainColumn:
     def block(self, value: object, argument: str) -> Floats:
         """The numbers as a 2-D array."""
         rows = used_rows(value, argument)
-        if rows.numbers is not None:
+        if (numbers := numbers_of(rows)) is not None:
             note(argument, "read", f"a column of {len(rows):,} numbers")
-            return rows.numbers[:, None].copy()
+            return numbers[:, None].copy()
         if len(rows) == 1 and len(rows[0]) > 1:
             return read_as_column(self.block, rows[0], argument).T
         if len(rows) == 1 and type(cell := rows[0][0]) in (float, int):

@@ -32,6 +32,7 @@ from gridrel.io.values import (
     as_rows,
     as_text,
     is_blank,
+    is_headed,
     is_missing,
     refuse_error,
     shown,
@@ -252,7 +253,7 @@ class Table:
             }
 
 
-def used_rows(value: object, argument: str) -> Range:
+def used_rows(value: object, argument: str) -> Rows:
     """The rows of a range, without the blank ones that end it. There is at least one."""
     rows = as_rows(value, argument)
     height = used_height(rows)
@@ -263,7 +264,7 @@ def used_rows(value: object, argument: str) -> Range:
     if height == len(rows):
         return rows
     used = Range(rows[:height])
-    used.is_headed = rows.is_headed
+    used.is_headed = is_headed(rows)
     return used
 
 

@@ -16,7 +16,7 @@ from gridrel.io.tables.planning import CANDIDATES as OF_UNITS
 from gridrel.io.tables.storage import STORAGE, read_storage
 from gridrel.io.tables.ties import TIES, read_ties
 from gridrel.io.tables.units import read_units
-from gridrel.io.values import Range, as_text, is_missing, shown
+from gridrel.io.values import Range, Rows, as_text, is_missing, shown
 from gridrel.system import Candidate, name_key
 
 _OWN = ("cost_per_mw_year", "max_count")
@@ -107,7 +107,7 @@ def read_offer(value: object, argument: str) -> list[Candidate]:
     return candidates
 
 
-def _whole_table(rows: Range, argument: str, header: Header) -> Table:
+def _whole_table(rows: Rows, argument: str, header: Header) -> Table:
     """A row that is blank only in the columns known here is still a candidate."""
     table = Table(rows, argument, header)
     for row in table.hollow_rows:

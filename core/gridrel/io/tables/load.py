@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from gridrel.arrays import Floats
 from gridrel.diagnostics import note
 from gridrel.errors import UnreadableError
@@ -20,9 +22,9 @@ from gridrel.io.tables.series import FREQUENCIES, PROBABILITY, lone_number, seri
 from gridrel.io.tables.time_series.messages import refuse_year_as_header, tell_of_steps
 from gridrel.io.tables.time_series.reader import read_steps
 from gridrel.io.tables.time_series.vocabulary import LOAD, SD, STEP_LENGTH, WEATHER_YEAR
-from gridrel.io.values import Cell, Rows, as_text, plain_column, shown
+from gridrel.io.values import Cell, Rows, as_text, numbers_of, plain_column, shown
 from gridrel.limits import MAX_LOAD_STEPS, check_size
-from gridrel.system import Load
+from gridrel.system import ChronologicalLoad, Load, Timeline
 
 # A series, or a cycle whose steps each have several levels.
 LEVELS = Schema(
@@ -41,9 +43,9 @@ LEVELS = Schema(
 
 def read_load(value: object, argument: str) -> Load:
     rows = used_rows(value, argument)
-    if rows.numbers is not None:
-        refuse_year_as_header(rows.numbers, argument)
-        return _plain_steps(rows.numbers, argument)
+    if (numbers := numbers_of(rows)) is not None:
+        refuse_year_as_header(numbers, argument)
+        return _plain_steps(numbers, argument)
     if (number := lone_number(rows, argument)) is not None:
         refuse_filling(argument)
         note(argument, "read", f"{number:,.6g} MW throughout")
@@ -103,7 +105,10 @@ def _lone_heading(row: Sequence[Cell]) -> Heading | None:
 
 
 def _plain_steps(level: Floats, argument: str) -> Load:
-    load = Load.steps(level)
+    """The numbers are known to be finite, and need no copy."""
+    check_size(len(level), MAX_LOAD_STEPS, argument, "steps", "study the years one at a time")
+    timeline = Timeline(np.ones(len(level)), "assumed")
+    load = ChronologicalLoad(level, timeline=timeline, shape=level.shape)
     tell_of_steps(argument, {"": load})
     return load
 

@@ -1,16 +1,18 @@
 """The `units` table."""
 
 import re
+from functools import cache
+from itertools import chain, zip_longest
 
 from gridrel.checks import non_negative
-from gridrel.diagnostics import note
+from gridrel.diagnostics import Diagnostic, collect, note, report
 from gridrel.distributions import Series
-from gridrel.errors import UnreadableError
+from gridrel.errors import GridrelError, UnreadableError
 from gridrel.io.parsing.measures import (
     renamed,
 )
 from gridrel.io.reader.cache import cached
-from gridrel.io.reader.context import uses
+from gridrel.io.reader.context import Context, uses, within
 from gridrel.io.reader.headers import find_header, title_rows
 from gridrel.io.reader.hints import counted
 from gridrel.io.reader.matching import missing, read_table
@@ -21,7 +23,7 @@ from gridrel.io.tables.row_labels import warn_of_rows_that_count, warn_of_variab
 from gridrel.io.tables.rows import columns_of
 from gridrel.io.tables.series import SERIES, lone_number, series_from
 from gridrel.io.tables.unit_fields import TIMES_TO_FAILURE, UNITS
-from gridrel.io.values import Rows, shown
+from gridrel.io.values import Rows, is_headed, shown
 from gridrel.limits import MAX_UNITS, check_size
 from gridrel.system import Fleet
 
@@ -32,6 +34,8 @@ _OF_A_PLANT = re.compile(r"(?i)^(installed|plant|station|existing|установ
 def read_units(value: Rows, argument: str) -> Fleet | Series:
     """A fleet; or a series of available capacity; or one number of firm MW."""
     rows = used_rows(value, argument)
+    if fleet := _bare_fleet(rows, argument):
+        return fleet
     refuse_outage_log(rows, argument)
     firm = lone_number(rows, argument)
     if firm is not None:
@@ -61,10 +65,37 @@ def fleet_from(table: Table) -> Fleet:
     return fleet
 
 
+def _bare_fleet(rows: Rows, argument: str) -> Fleet | None:
+    """Numbers with no header leave nothing to work out, and are read in a third of the time."""
+    width = len(rows[0])
+    if is_headed(rows) or width not in (2, 3) or isinstance(rows[0][0], str):
+        return None
+    columns = list(zip_longest(*rows))
+    if len(columns) > width or not set(map(type, chain(*columns))) <= {float, int}:
+        return None
+    try:
+        fleet = Fleet(*columns)
+    except GridrelError:
+        return None  # the reader words it for cells
+    report(*_notes_on_bare_columns(argument, width))
+    _note_size(fleet, argument)
+    return fleet
+
+
+@cache
+def _notes_on_bare_columns(argument: str, width: int) -> list[Diagnostic]:
+    with within(Context()), collect() as notes:
+        read_table([[1.0] * width], argument, UNITS)
+    return notes
+
+
+def _note_size(fleet: Fleet, argument: str) -> None:
+    units, size = counted(fleet.count[fleet.capacity > 0].sum(), "unit"), fleet.installed
+    note(argument, "read", f"{units}, {round(size, 0) if size >= 1000 else size:,.9g} MW")
+
+
 def _report(table: Table, fleet: Fleet) -> None:
-    size = fleet.capacity * fleet.count
-    units = counted(fleet.count[size > 0].sum(), "unit")
-    note(table.argument, "read", f"{units}, {_mw(fleet.installed)} MW")
+    _note_size(fleet, table.argument)
     header = table.headings["capacity"].text
     if (fleet.count > 1).any() and _OF_A_PLANT.search(header):
         text = f"{shown(header)} is read as the size of one unit, and is multiplied by the count"
@@ -75,12 +106,9 @@ def _report(table: Table, fleet: Fleet) -> None:
         check_yearly_rate(table, "failure_rate", fleet.outage_rate)
     if not uses("area") and len(areas := set(fleet.area or ()) - {""}) > 1:
         note(table.argument, "assumed", f"the units of all {len(areas)} areas serve one load")
+    size = fleet.size
     warn_of_variable_output(table, size * [not name for name in fleet.output_profile or [""]])
     warn_of_rows_that_count(table, size)
-
-
-def _mw(size: float) -> str:
-    return f"{round(size, 0) if size >= 1000 else size:,.9g}"
 
 
 def _is_series(rows: Rows, argument: str) -> bool:

@@ -1,9 +1,12 @@
 """Each form of a fleet gives the result of the clean table, or a reason that says where."""
 
+from random import Random
+
 import pandas as pd
 import pytest
 
 from gridrel_addin import call
+from gridrel_addin.functions import evaluate
 from support.results import refusal
 
 HEADER = ["capacity", "outage_rate", "count", "mttr"]
@@ -163,3 +166,18 @@ def test_refusals(units, error, reason):
 def test_true_is_not_served_from_the_cache_as_one():
     assert call("REL_DEFICIT_PROB", [[100, 0.5, 1]], 50) == 0.5
     refusal("#VALUE!", "REL_DEFICIT_PROB", [[100, 0.5, True]], 50)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bare_numbers_are_read_as_the_same_numbers_in_text_are(seed):
+    random = Random(seed)
+    rows = [
+        [random.choice([0, 20, 500.5]), random.random(), random.randrange(4)][: 2 + seed % 2]
+        for _ in range(random.randint(1, 5))
+    ]
+    if seed % 3 == 0:
+        rows[-1][random.randrange(len(rows[0]))] = random.choice([-1, 1.5, 1e30, True, None])
+    if seed % 10 == 1:
+        rows[-1] = rows[-1][:-1] if seed % 20 == 1 else [*rows[-1], 1]
+    as_text = [[str(cell) if type(cell) in (int, float) else cell for cell in row] for row in rows]
+    assert evaluate("REL_LOLE", rows, 400) == evaluate("REL_LOLE", as_text, 400)

@@ -24,8 +24,8 @@ from gridrel.system import Load
 # In hours: twelve long months, or 53 weeks.
 _LONGEST_YEAR = 12 * 31 * 24
 _YEARS_OF_HOURS = (8736, 8760, 8784)
-# The hours that models commonly take as one step.
-_LONG_STEPS = (2, 3, 4, 6, 8, 12)
+# The hours that models commonly take as one step, by how many such steps make a year.
+_LONG_STEPS = {year // step: step for step in (2, 3, 4, 6, 8, 12) for year in (8760, 8784)}
 # Twelve months of 30 days.
 _SHORTEST_YEAR = 360 * 24
 # Fewer steps than this do not show what is usual.
@@ -111,10 +111,9 @@ def warn_of_running_total(column: Column, energy: Floats) -> None:
         column.warn("running_total", problem, "if it is one, give the differences")
 
 
-def _warn_of_strays(argument: str, name: str, level: Floats) -> None:
+def _warn_of_strays(argument: str, name: str, level: Floats, most: float) -> None:
     """Files mark a reading that is missing with a number such as 0, -9999 or 99999."""
-    least, most = level.min(), level.max()
-    if len(level) < _A_DAY or not argument.startswith("load") or 0 < most < 10 * least:
+    if len(level) < _A_DAY or not argument.startswith("load") or 0 < most < 10 * level.min():
         return
     whose = f" of {shown(name)}" if name else ""
     if most < 0 and argument == "load":
@@ -142,62 +141,54 @@ def tell_of_steps(
     first = next(iter(loads.values()))
     if not first.is_chronological:
         return
-    timeline, level = first.timeline, first.level
-    if (
-        len(level) > 3
-        and 1900 <= level[0] < 2100
-        and level[0] % 1 == 0
-        and (np.diff(level) == 1).all()
-    ):
-        text = f"{level[0]:g} to {level[-1]:g} look like years, but are taken as MW"
-        warn(
-            argument,
-            f"{text}; if they are years, select the loads under them too",
-            code="unsure_column",
-        )
+    timeline, level, given_step = first.timeline, first.level, option("step_hours")
+    _warn_of_years(argument, level)
     for name, load in loads.items():
-        _warn_of_strays(argument, name if len(loads) > 1 else "", load.level)
-    step = option("step_hours") or float(timeline.lengths[0])
-    length = f" of {step * 60:g} min" if step < 1 else f" of {step:g} h"
-    start = line.start_of(0) if line and times and times.has_year else None
+        peak = float(load.level.max())
+        _warn_of_strays(argument, name if len(loads) > 1 else "", load.level, peak)
+    step = given_step or float(timeline.lengths[0])
     apart = (line.step or 0) / DAY if line else 0
     if timeline.timing == "stated":
-        length = f" that last {timeline.lengths.sum():,g} h"
+        hours = float(timeline.lengths.sum())
+        length = f" that last {hours:,g} h"
     elif apart >= 1:
-        length = f", {counted(round(apart), 'day')} apart,"
-    areas = f"{len(loads)} areas, " * (len(loads) > 1)
-    years = f" in {len(timeline.years.name)} weather years" if timeline.years else ""
-    since = "" if start is None else f" from {_moment(start).removesuffix(' 00:00')}"
-    peak = (
-        first.level.max()
-        if len(loads) == 1
-        else np.sum([load.level for load in loads.values()], axis=0).max()
-    )
-    steps = counted(len(timeline), "step")
+        hours, length = len(timeline) * 24 * apart, f", {counted(round(apart), 'day')} apart,"
+    else:
+        hours = len(timeline) * step
+        length = f" of {step * 60:g} min" if step < 1 else f" of {step:g} h"
+    text = counted(len(timeline), "step") + length
+    if len(loads) > 1:
+        text = f"{len(loads)} areas, {text}"
+        peak = np.sum([load.level for load in loads.values()], axis=0).max()
+    if timeline.years:
+        text += f" in {len(timeline.years.name)} weather years"
     if line and times:
+        if times.has_year and (start := line.start_of(0)) is not None:
+            text += f" from {_moment(start).removesuffix(' 00:00')}"
         _tell_of_times(argument, line, times)
     # As for every table, the last of what was read is the whole of it.
-    note(
-        argument,
-        "read",
-        f"{areas}{steps}{length}{years}{since}".rstrip(",") + f", peak {peak:,.6g} MW",
-    )
-    if timeline.timing == "assumed" and option("step_hours") is None:
+    note(argument, "read", f"{text.rstrip(',')}, peak {peak:,.6g} MW")
+    if timeline.timing == "assumed" and given_step is None:
         why = "totals count steps, such as days" if apart >= 1 else "no times: each step is an hour"
         note(argument, "assumed", "", fix=(f"{why}, unless ", step_hours(), " says otherwise"))
-    hours = len(timeline) * (24 * apart if apart >= 1 else step)
-    hours = float(timeline.lengths.sum()) if timeline.timing == "stated" else hours
-    is_untimed = timeline.timing == "assumed" and not apart
-    in_a_year = timeline.runs[0].stop
-    longer = [step for step in _LONG_STEPS if step * in_a_year in (8760, 8784)]
-    if uses("total") and is_untimed and longer and option("step_hours") is None:
-        problem = f"has no times, so each of its {in_a_year:,} steps is taken as an hour"
-        fix = "if they make a year, give ", step_hours(longer[0])
+    if not uses("total"):
+        return
+    is_untimed, runs = timeline.timing == "assumed" and not apart, timeline.runs
+    if is_untimed and given_step is None and (longer := _LONG_STEPS.get(runs[0].stop)):
+        problem = f"has no times, so each of its {runs[0].stop:,} steps is taken as an hour"
+        fix = "if they make a year, give ", step_hours(longer)
         warn(argument, problem, code="unsure_step", fix=fix)
-    if uses("total"):
-        is_mean_year = option("per") == "year" or not uses("period")
-        check = _warn_of_mean_year if is_mean_year else _warn_of_total
-        check(argument, hours, len(timeline.runs), is_untimed)
+    is_mean_year = option("per") == "year" or not uses("period")
+    check = _warn_of_mean_year if is_mean_year else _warn_of_total
+    check(argument, hours, len(runs), is_untimed)
+
+
+def _warn_of_years(argument: str, level: Floats) -> None:
+    first = float(level[0])
+    if len(level) > 3 and 1900 <= first < 2100 and first % 1 == 0 and (np.diff(level) == 1).all():
+        problem = f"{first:g} to {level[-1]:g} look like years, but are taken as MW"
+        fix = "if they are years, select the loads under them too"
+        warn(argument, problem, code="unsure_column", fix=fix)
 
 
 def _tell_of_times(argument: str, line: Line, times: Times) -> None:
