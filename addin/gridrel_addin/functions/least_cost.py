@@ -6,7 +6,7 @@ from typing import Any
 
 from gridrel import studies
 from gridrel_addin.functions.arguments import number
-from gridrel_addin.functions.catalogue import Example, declare
+from gridrel_addin.functions.catalogue import Example
 from gridrel_addin.functions.outlook import CANDIDATES
 from gridrel_addin.functions.studies import (
     FORECAST,
@@ -14,6 +14,7 @@ from gridrel_addin.functions.studies import (
     STANDARD,
     SYSTEM,
     as_study,
+    declare_study,
     study_options,
 )
 
@@ -30,7 +31,7 @@ _OFFER = [
 
 
 def _check(call: Mapping[str, Any]) -> None:
-    study = as_study(*map(call.get, ("units", "loads", "ties", "storage", "options", "forecast")))
+    study = as_study(call)
     years, scenario = study.horizon(*call["candidates"])
     for year in years:
         study.system_in(year, scenario)
@@ -39,18 +40,12 @@ def _check(call: Mapping[str, Any]) -> None:
 _SYSTEM = [replace(table, check=_check) if table.check else table for table in SYSTEM]
 
 
-@declare(
+declare_study(
+    studies.least_cost,
     "REL_LEAST_COST",
     "What to build in each year, at the least cost that meets a reliability standard: units, "
     "wind, solar, stores and ties.",
     [CANDIDATES, *STANDARD, *_SYSTEM, FORECAST, study_options("Does not apply here.", *_OWN)],
     # The standard needs 20 firm MW, and two imports cost less than one engine.
     Example([_OFFER, 0.4, "lolh", *SMALL], 1_500_000, (3, 4)),
-    returns="table",
 )
-def least_cost(candidates: Any, target: float, index: str, *system: Any) -> studies.LeastCost:
-    *tables, forecast, options = system
-    own = {option.name: options.get(option.name) for option in _OWN}
-    return studies.least_cost(
-        as_study(*tables, options, forecast), candidates, target, index, **own
-    )

@@ -1,11 +1,9 @@
 """Planning over the years."""
 
-from typing import Any
-
 from gridrel import studies
 from gridrel.io import read_forecast, read_offer
 from gridrel_addin.functions.arguments import table
-from gridrel_addin.functions.catalogue import Example, declare
+from gridrel_addin.functions.catalogue import Example
 from gridrel_addin.functions.studies import (
     AT_A_STANDARD,
     FORECAST,
@@ -13,7 +11,7 @@ from gridrel_addin.functions.studies import (
     STANDARD,
     SYSTEM,
     WHERE,
-    as_study,
+    declare_study,
     study_options,
 )
 
@@ -30,7 +28,8 @@ _FAILING_TIE = [
 ]
 
 
-@declare(
+declare_study(
+    studies.outlook,
     "REL_OUTLOOK",
     "The risk, the firm MW needed and the reserve margin in each year and scenario of a forecast, "
     "and the first year that misses the standard.",
@@ -48,13 +47,10 @@ _FAILING_TIE = [
     ],
     # With 10% more load, one outage may be a deficit only at 17:00: 132 MW less one unit.
     Example([[["year", "scale"], [2030, 1], [2031, 1.1]], 0.4, "lolh", *SMALL], 32, (3, 9)),
-    returns="table",
 )
-def outlook(forecast: studies.Forecast, target: float, index: str, *system: Any) -> studies.Outlook:
-    return studies.outlook(as_study(*system, forecast), target, index)
 
-
-@declare(
+declare_study(
+    studies.credit_curve,
     "REL_CREDIT_CURVE",
     "How much firm capacity each candidate replaces at a reliability standard, block by block.",
     [CANDIDATES, *STANDARD, *SYSTEM, FORECAST, study_options(WHERE)],
@@ -69,22 +65,14 @@ def outlook(forecast: studies.Forecast, target: float, index: str, *system: Any)
         30,
         (3, 3),
     ),
-    returns="table",
 )
-def credit_curve(candidates: Any, target: float, index: str, *system: Any) -> studies.CreditCurve:
-    *tables, forecast, options = system
-    return studies.credit_curve(as_study(*tables, options, forecast), candidates, target, index)
 
-
-@declare(
+declare_study(
+    studies.tie_value,
     "REL_TIE_VALUE",
     "What each tie is worth: its next MW as a share of a firm MW (marginal), and the firm MW that "
     "could replace it (efc).",
     [*SYSTEM, study_options(WHERE, *AT_A_STANDARD), FORECAST],
     # By enumerating the twenty states of the two areas.
     Example(_FAILING_TIE, 55.844205, (2, 5)),
-    returns="table",
 )
-def tie_value(*system: Any) -> studies.TieValue:
-    options = system[4]
-    return studies.tie_value(as_study(*system), options.get("target"), options.get("index"))

@@ -1,19 +1,16 @@
 """Studies: where the risk lies, and what each resource is worth."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from gridrel import studies
 from gridrel.choices import MAP_INDICES, POLICIES, RISK_PARTS, STUDY_INDICES, STUDY_METHODS
 from gridrel.io import read_forecast, read_names, read_storage, read_units
-from gridrel.network import AreaLoads, Storage, Ties
-from gridrel.system import Supply
 from gridrel_addin.functions import common
 from gridrel_addin.functions.areas import AREA_LOADS, OPTIONAL_TIES, finished_loads
 from gridrel_addin.functions.arguments import (
     Argument,
-    Options,
     number,
     options,
     table,
@@ -24,6 +21,7 @@ from gridrel_addin.functions.catalogue import Example, declare
 from gridrel_addin.functions.running import running, time_allowed
 from gridrel_addin.functions.simulation import PRECISION, SAMPLING
 
+_TABLES = ("units", "loads", "ties", "storage", "options", "forecast")
 _OF_THE_QUESTION = ("target", "index", "discount", "voll", "gap")
 _WARNINGS = replace(
     word("warnings", "Add a last column of the calculation's own warnings", ["no", "yes"], "no"),
@@ -31,9 +29,8 @@ _WARNINGS = replace(
 )
 
 
-def as_study(*arguments: Any) -> studies.Study:
-    """From units, loads, ties, storage, options and forecast."""
-    units, loads, ties, storage, options, forecast = arguments
+def as_study(call: Mapping[str, Any]) -> studies.Study:
+    units, loads, ties, storage, options, forecast = map(call.__getitem__, _TABLES)
     loads, rest = finished_loads(loads, options)
     rest = {name: value for name, value in rest.items() if name not in _OF_THE_QUESTION}
     return studies.Study(
@@ -41,8 +38,23 @@ def as_study(*arguments: Any) -> studies.Study:
     )
 
 
+def declare_study(
+    question: Callable[..., Any], name: str, help: str, arguments: list[Argument], example: Example
+) -> None:
+    """`question` takes the study, then its own arguments and its own options, in their order."""
+    known = [option.name for argument in arguments for option in argument.options]
+    own_options = [option for option in known if option in _OF_THE_QUESTION]
+
+    def body(*values: Any) -> Any:
+        call = {argument.name: value for argument, value in zip(arguments, values, strict=True)}
+        own = (value for argument, value in call.items() if argument not in _TABLES)
+        return question(as_study(call), *own, *map(call["options"].get, own_options))
+
+    declare(name, help, arguments, example, "table", body)
+
+
 def _check(call: Mapping[str, Any]) -> None:
-    study = as_study(*map(call.get, ("units", "loads", "ties", "storage", "options", "forecast")))
+    study = as_study(call)
     if next(iter(call)) == "forecast":
         for case in study.cases():
             study.system_in(*case)
@@ -127,122 +139,57 @@ _THREE_HOURS = [
 SMALL = [_TWO_UNITS, _THREE_HOURS]
 
 
-@declare(
+declare_study(
+    studies.risk_by,
     "REL_RISK_BY",
     "Hours, energy and days in deficit in a mean year, for each area, weather year, month or "
     "hour of the day, and for the system.",
     [word("by", "What to list", RISK_PARTS), *SYSTEM, _OF_AN_AREA, FORECAST],
     # At 17:00 any outage is a deficit: 1 - 0.9 × 0.8.
     Example(["hour", *SMALL], 0.28, (19, 2)),
-    returns="table",
 )
-def risk_by(
-    by: str,
-    units: Supply,
-    loads: AreaLoads,
-    ties: Ties | None,
-    storage: Storage | None,
-    options: Options,
-    forecast: studies.Forecast | None,
-) -> studies.RiskBy:
-    return studies.risk_by(as_study(units, loads, ties, storage, options, forecast), by)
 
-
-@declare(
+declare_study(
+    studies.risk_map,
     "REL_RISK_MAP",
     "Hours or energy in deficit in a mean year, as 12 months by 24 hours of the day.",
     [*SYSTEM, word("index", "What to show", MAP_INDICES, "lolh"), _OF_AN_AREA, FORECAST],
     # At 17:00: 0.26 × 50 MW + 0.02 × 150 MW.
     Example([*SMALL, None, None, "eens"], 16, (2, 19)),
-    returns="table",
 )
-def risk_map(
-    units: Supply,
-    loads: AreaLoads,
-    ties: Ties | None,
-    storage: Storage | None,
-    index: str,
-    options: Options,
-    forecast: studies.Forecast | None,
-) -> studies.RiskMap:
-    return studies.risk_map(as_study(units, loads, ties, storage, options, forecast), index)
 
-
-@declare(
+declare_study(
+    studies.event_sizes,
     "REL_EVENTS",
     "How long and how deep a deficit is when it comes, and how bad a bad year is: means and "
     "percentiles from sampled years.",
     [*SYSTEM, _OF_AN_AREA, FORECAST],
     # One event, of 50 and 20 MWh.
     Example([100, _THREE_HOURS, None, None, "years=2"], 70, (4, 2)),
-    returns="table",
 )
-def events(
-    units: Supply,
-    loads: AreaLoads,
-    ties: Ties | None,
-    storage: Storage | None,
-    options: Options,
-    forecast: studies.Forecast | None,
-) -> studies.EventSizes:
-    return studies.event_sizes(as_study(units, loads, ties, storage, options, forecast))
 
-
-@declare(
+declare_study(
+    studies.firm_needed,
     "REL_FIRM_NEEDED",
     "The least firm MW that meet a reliability standard in a mean year, negative for a surplus; "
     "and the risk without them.",
-    [
-        *STANDARD,
-        *SYSTEM,
-        study_options(WHERE),
-        FORECAST,
-    ],
+    [*STANDARD, *SYSTEM, study_options(WHERE), FORECAST],
     # With 20 MW more, one outage is a deficit only at 17:00: 0.02 + 0.28 + 0.02 hours.
     Example([0.4, "lolh", *SMALL], 20, (2, 2)),
-    returns="table",
 )
-def firm_needed(
-    target: float,
-    index: str,
-    units: Supply,
-    loads: AreaLoads,
-    ties: Ties | None,
-    storage: Storage | None,
-    options: Options,
-    forecast: studies.Forecast | None,
-) -> studies.FirmNeeded:
-    return studies.firm_needed(
-        as_study(units, loads, ties, storage, options, forecast), target, index
-    )
 
-
-@declare(
+declare_study(
+    studies.accredit,
     "REL_ACCREDIT",
     "Marginal accreditation: what the next MW of each class in each area saves in unserved "
     "energy, as a share of what a firm MW saves.",
-    [
-        *SYSTEM,
-        study_options(WHERE, *AT_A_STANDARD),
-        FORECAST,
-    ],
+    [*SYSTEM, study_options(WHERE, *AT_A_STANDARD), FORECAST],
     # Of 0.58 hours in deficit, gas runs in the 2 × 0.18 when only coal is out.
     Example(SMALL, 0.36 / 0.58, (2, 4)),
-    returns="table",
 )
-def accredit(
-    units: Supply,
-    loads: AreaLoads,
-    ties: Ties | None,
-    storage: Storage | None,
-    options: Options,
-    forecast: studies.Forecast | None,
-) -> studies.Accreditation:
-    study = as_study(units, loads, ties, storage, options, forecast)
-    return studies.accredit(study, options.get("target"), options.get("index"))
 
-
-@declare(
+declare_study(
+    studies.capacity_credit,
     "REL_CAPACITY_CREDIT",
     "What some classes are worth as a whole: the firm MW that could replace them (efc), and the "
     "load that they let the system add (elcc). It holds eens by default, "
@@ -260,19 +207,4 @@ def accredit(
         15,
         (3, 2),
     ),
-    returns="table",
 )
-def capacity_credit(
-    classes: list[str],
-    units: Supply,
-    loads: AreaLoads,
-    ties: Ties | None,
-    storage: Storage | None,
-    index: str,
-    options: Options,
-    forecast: studies.Forecast | None,
-) -> studies.CapacityCredit:
-    study = as_study(units, loads, ties, storage, options, forecast)
-    return studies.capacity_credit(
-        study, classes, index, options.get("target"), options.get("index")
-    )

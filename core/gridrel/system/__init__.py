@@ -39,7 +39,7 @@ from gridrel.system._names import SYSTEM, listed, name_key
 from gridrel.system._network import Network
 from gridrel.system._profiles import IN_SERVICE, ByRow, Profile, distinct_profiles, headers_named
 from gridrel.system._rows import Rows
-from gridrel.system._schema import SERVICE_YEARS, Attribute, YearOrDate
+from gridrel.system._schema import SERVICE_YEARS, Attribute, UnreadDate, YearOrDate
 from gridrel.system._storage import Storage, as_storage
 from gridrel.system._study_years import (
     checked_scenario,

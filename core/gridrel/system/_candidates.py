@@ -37,6 +37,8 @@ def is_offered(candidate: Candidate, year: int | None, scenario: str | None) -> 
     block = candidate.block
     (online,), (retired,) = block.online or (None,), block.retired or (None,)
     if year is not None:
+        with located(argument="candidates", row=candidate.row):
+            block.require_dates()
         first = (
             online.year + (online > date(online.year, 1, 1)) if isinstance(online, date) else online
         )

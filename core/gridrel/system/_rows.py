@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date, timedelta
 from functools import cache
 from inspect import Parameter, Signature, signature
-from itertools import chain
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
@@ -22,7 +22,7 @@ from gridrel.results import Column, Result
 from gridrel.system._frames import reader
 from gridrel.system._load import Load
 from gridrel.system._profiles import Profile
-from gridrel.system._schema import Attribute, YearOrDate
+from gridrel.system._schema import Attribute, UnreadDate, YearOrDate
 from gridrel.system._service import warn_of_dates, warn_of_scenarios
 
 if TYPE_CHECKING:
@@ -92,6 +92,8 @@ class Rows(Result):
         scenario: tuple[tuple[str, ...], ...] | None
     # The load's columns that the values by step were taken from, by their headers.
     _profiles_met = cast(Mapping[str, Profile], {})
+    # For each row, any date of service that could not be read.
+    _unread_dates: tuple[UnreadDate | None, ...] | None = field(default=None, repr=False)
 
     @classmethod
     def schema(cls) -> dict[str, Attribute]:
@@ -137,7 +139,15 @@ class Rows(Result):
 
     def undated(self) -> Self:
         """With every row in service in every year and scenario."""
-        return self.changed(online=None, retired=None, scenario=None)
+        return self.changed(online=None, retired=None, scenario=None, _unread_dates=None)
+
+    def require_dates(self) -> None:
+        """For a study of a year."""
+        for row, cell in enumerate(self._unread_dates or (), 1):
+            if cell:
+                raise UnreadableError(
+                    self.table, cell.problem, row, cell.column, code="not_a_date", fix=cell.fix
+                )
 
     def naming(self, column: str, profiles: tuple[str, ...]) -> Self:
         """With other profiles in that column, whose values the next load gives."""
@@ -230,6 +240,9 @@ class Rows(Result):
         given = Given(self.table, len(columns[0]))
         for name, values in zip(arrays, columns, strict=True):
             given[name] = schema[name].checked(values, self.table, name)
+            if schema[name].unit == "year or date" and UnreadDate in map(type, values):
+                unread = zip(values, given.get("_unread_dates") or repeat(None), strict=False)
+                given["_unread_dates"] = tuple(a if type(a) is UnreadDate else b for a, b in unread)
         _derive_retirement(given)
         self._derive(given)
         for keyword, name, attribute in _kept(type(self)):
@@ -270,7 +283,7 @@ def _schema(table: type[Rows]) -> dict[str, Attribute]:
 @_once
 def _kept(table: type[Rows]) -> list[tuple[str, str, Attribute | None]]:
     """Each field's name, its header, and its column if it is one."""
-    names = [field.name for field in fields(table)]
+    names = [declared.name for declared in fields(table)]
     return [(name, name.rstrip("_"), table.schema().get(name.rstrip("_"))) for name in names]
 
 

@@ -30,6 +30,19 @@ _BLANKS = ("None", "nan", "<NA>", "NaT")
 
 
 @dataclass(frozen=True)
+class UnreadDate:
+    """A cell such as "TBD" among dates. It stops only a study that asks for a year."""
+
+    shown: str
+    column: str
+    fix = "enter it as 2030 or 2030-09-01, or leave it blank for no limit"
+
+    @property
+    def problem(self) -> str:
+        return f"{self.shown} is not a year or a date"
+
+
+@dataclass(frozen=True)
 class Attribute:
     """A column. The constructors, the reader of cells and frames, and the docs all work from it.
 
@@ -106,7 +119,7 @@ def _labels(value: object) -> tuple[str, ...]:
 
 def _year_or_date(value: object) -> YearOrDate:
     text = _label(value)
-    if not text:
+    if not text or isinstance(value, UnreadDate):
         return None
     if text.isdecimal() and int(text) in SERVICE_YEARS:
         return int(text)

@@ -41,7 +41,7 @@ def scenarios_of(system: SystemModel, *candidates: Candidate) -> list[str]:
     named = _distinct(list(lists.values()))
     forecast, known = system.forecast, []
     if forecast is not None:
-        known = _distinct([[BASE] * forecast.has_own_base, *forecast.scenario])
+        known = _distinct([[BASE] if forecast.has_own_base else [], *forecast.scenario])
     for (table, row), names in lists.items() if known else ():
         held = [name for name in known if names and holds(names, name)]
         parts = Counter(name_key(part) for name in held for part in name.split(","))
@@ -86,6 +86,8 @@ def in_year(system: _System, year: int | None, scenario: str | None) -> _System:
     if system.forecast is not None and year is not None:
         loads = system.forecast.applied(loads, year, scenario or BASE)
     for name, rows in system.tables.items():
+        if year is not None:
+            rows.require_dates()
         if not (rows.online or rows.retired or rows.scenario):
             continue
         if year is None:

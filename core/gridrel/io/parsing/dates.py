@@ -13,6 +13,8 @@ Order: TypeAlias = Literal["dmy", "mdy", "ymd"]
 
 # The spreadsheet's number for the day from which days are counted here.
 SERIAL_OF_1970 = 25_569
+# Its numbers that are taken for dates: 1927 to 2173.
+SERIALS = range(10_000, 100_000)
 _FIRST_DAY = date(1970, 1, 1).toordinal()
 # In English, Russian, German, French, Spanish, Italian, Portuguese and Dutch.
 _MONTH_NAMES = (

@@ -94,7 +94,7 @@ def _number_in(cell: Cell) -> float:
     if not looks_numeric(cell):
         return math.nan
     if isinstance(cell, str) and (written := _written(cell)):
-        cell = "".join([*written[:3], "%" * (written.unit == "%")])
+        cell = "".join([*written[:3], "%" if written.unit == "%" else ""])
     try:
         return read_number(float(cell) if isinstance(cell, bool) else cell, "", ".")
     except GridrelError:

@@ -14,13 +14,11 @@ from typing import cast
 import numpy as np
 
 from gridrel.arrays import Floats, Integers
-from gridrel.io.parsing.dates import DATE, SERIAL_OF_1970, day_number, read_dates
+from gridrel.io.parsing.dates import DATE, SERIAL_OF_1970, SERIALS, day_number, read_dates
 from gridrel.io.parsing.numbers import looks_numeric
 from gridrel.io.values import Cell, as_text, is_blank
 
 DAY = 1440
-# The spreadsheet's numbers that are taken for dates: 1927 to 2173.
-_FIRST_SERIAL, _LAST_SERIAL = 10_000, 100_000
 _CLOCK = re.compile(
     r"""(?ix)(?P<lead>\D{0,12}?)
     (?P<hour>\d\d??)(?P<turn>[ab](?!\.?m))?(?:[:.h]?(?P<minute>[0-5]\d)
@@ -103,7 +101,7 @@ def read_timestamps(cells: Sequence[Cell]) -> Timestamps:
 def timestamps_from_numbers(numbers: Floats) -> Timestamps | None:
     """Numbers as a spreadsheet's dates, as digits such as 2030013118, or as Unix time."""
     low, high = np.nanmin(numbers), np.nanmax(numbers)
-    if low >= _FIRST_SERIAL and high < _LAST_SERIAL:
+    if low >= SERIALS.start and high < SERIALS.stop:
         return _from_minutes((numbers - SERIAL_OF_1970) * DAY)
     if low < 19e6 or (numbers % 1 > 0).any():
         return None
@@ -140,7 +138,7 @@ def _as_text(cell: Cell) -> str:
         days = float(str(cell).replace(",", ".")) if not isinstance(cell, bool) else None
     if days is not None and 0 <= days <= 1:
         return "{}:{:02}".format(*divmod(round(days * DAY), 60))
-    if days is not None and _FIRST_SERIAL <= days < _LAST_SERIAL:
+    if days is not None and SERIALS.start <= days < SERIALS.stop:
         return (datetime(1899, 12, 30) + timedelta(minutes=round(days * DAY))).isoformat()
     return "" if is_blank(cell) else as_text(cell)
 

@@ -1,1 +1,1 @@
-"""The one engine that gives columns their fields, and its account of them."""
+"""The one engine that gives columns their fields, and notes how it read them."""

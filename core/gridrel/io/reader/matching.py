@@ -1,4 +1,4 @@
-"""Applying a schema to a range, so that every column is read, refused or accounted for."""
+"""Applying a schema to a range, so that every column is read, refused or noted as ignored."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ _LARGEST_AMOUNT = 1e12
 
 
 def read_table(value: object, argument: str, schema: Schema, header: Header | None = None) -> Table:
-    """Read a range as the table described, and give account of it.
+    """Read a range as the table described, and note how it was read.
 
     A reader that finds some columns by their content passes its own `header`.
     """
@@ -95,24 +95,24 @@ def record(table: Table, schema: Schema) -> None:
         or (column.header and not any(names_field(column.header, at) for at in schema.fields))
     ]
     if passed:
-        more = len(passed) - _MOST_IGNORED
-        text = ", ".join(passed[:_MOST_IGNORED]) + f" and {more:,} more" * (more > 0)
+        is_long = len(passed) > _MOST_IGNORED
+        text = listing(passed, most=_MOST_IGNORED) if is_long else ", ".join(passed)
         note(argument, "passed_over", text)
     for rows, what in [
         (table.total_rows, "a total"),
         (table.hollow_rows, "blank where it is read"),
     ]:
         if rows:
-            others = f", and {len(rows) - 1:,} more like it" * (len(rows) > 1)
+            others = f", and {len(rows) - 1:,} more like it" if len(rows) > 1 else ""
             note(argument, "passed_over", f"{what}{others}", rows[0])
 
 
 def _conversion(table: Table, heading: Heading) -> str:
     if heading.units_at is not None:
         return f", in the units under {shown(table.header.title(heading.units_at))}"
-    return f", converted from {unit_in(heading.text) or heading.unit.replace('per', 'per ')}" * (
-        heading.size != 1
-    )
+    if heading.size == 1:
+        return ""
+    return f", converted from {unit_in(heading.text) or heading.unit.replace('per', 'per ')}"
 
 
 def unmatched_columns(table: Table, schema: Schema) -> list[Unmatched]:
@@ -154,7 +154,7 @@ def _could_be(field: Field, column: Unmatched) -> bool:
 
 
 def _unexplained(table: Table, schema: Schema) -> list[Unmatched]:
-    """The leftovers, less those whose names lost a field to a surer one."""
+    """The unmatched columns, less those whose names lost a field to a surer one."""
 
     def has_lost(column: Unmatched) -> bool:
         found = recognise(column.header, schema)

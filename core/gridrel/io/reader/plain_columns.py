@@ -88,12 +88,9 @@ def _record_block(table: Table) -> None:
     read = {heading.position: heading for heading in table.headings.values()}
     labels = [shown(heading.text) for heading in read.values() if heading.text]
     under = f" under {listing(labels)}" if labels else ""
-    is_converted = any(heading.size != 1 for heading in read.values())
-    note(
-        table.argument,
-        "read",
-        f"{len(table) * len(read):,} numbers{under}{', converted' * is_converted}",
-    )
+    if any(heading.size != 1 for heading in read.values()):
+        under += ", converted"
+    note(table.argument, "read", f"{len(table) * len(read):,} numbers{under}")
     others = (at for at in range(table.width) if at not in read)
     if passed := [
         f"column {at + 1}" for at in others if not all(map(is_blank, table.cells_at(at)))

@@ -40,7 +40,7 @@ PLAINLY_IRRELEVANT = (
 
 @dataclass(frozen=True)
 class Sign:
-    """What suggests that a leftover column has a field: `words` in its header, and its `values`.
+    """What suggests that an unmatched column has a field: `words` in its header, and its `values`.
 
     `words` is a pattern for `Unmatched.words`; if empty, any header will do. The `verdict` is
     "read" where the meaning is sure, and "doubt" where the suspicion is weak. With "ignore" the
@@ -82,7 +82,7 @@ class Field:
 
     A column headed `name` always has the field. Failing that one of `aliases` has, then one of
     `loose`, and then one of `weak`, which is refused beside other numbers that could be meant.
-    Failing all of them, the `signs` are tried on each leftover column, and the first that shows
+    Failing all of them, the `signs` are tried on each unmatched column, and the first that shows
     decides. A column of unknown meaning with no sign is a warning if it `fits`.
     """
 

@@ -62,7 +62,7 @@ class Table:
         positions = (heading.position + 1 for heading in self.headings.values())
         self.width = max(len(columns), len(header.titles), *positions)
         columns += [[None] * len(body)] * (self.width - len(columns))
-        self._cells = {name: columns[heading.position] for name, heading in self.headings.items()}
+        self.by_field = {name: columns[heading.position] for name, heading in self.headings.items()}
         with self.locating():
             has_text = header.is_given or any(map(text_of, columns))
             totals = total_rows(columns, self.headings, argument) if has_text else set()
@@ -85,13 +85,12 @@ class Table:
         """The same rows, for a reader that tells the fields from the cells."""
         table = copy(self)
         table.header, table.headings = replace(self.header, headings=headings), headings
-        cells = {name: self.cells_at(heading.position) for name, heading in headings.items()}
-        vars(table).update(_cells=cells)
+        table.by_field = {name: self.cells_at(at.position) for name, at in headings.items()}
         return table
 
     def cells(self, name: str) -> Sequence[Cell]:
         """A column as it stands. Read it within `locating`."""
-        return self._cells[name]
+        return self.by_field[name]
 
     def cells_at(self, position: int) -> Sequence[Cell]:
         """The same for any column, with a field or without."""
@@ -107,7 +106,7 @@ class Table:
         heading = self._heading(name)
         measure = heading.field.measure
         with self.locating(name):
-            cells = self._cells[name]
+            cells = self.by_field[name]
             size = heading.size if heading.units_at is None else 1
             numbers = read_numbers(cells, self.argument, lambda: self._mark, measure, size)
             if heading.units_at is not None:
@@ -124,7 +123,7 @@ class Table:
     def texts(self, name: str, blank: str | None = None) -> list[str]:
         """A column of names. `blank` stands for a blank one; None refuses."""
         self._heading(name)
-        texts = list(map(as_text, self._cells[name]))
+        texts = list(map(as_text, self.by_field[name]))
         if all(texts) and "#" not in "".join(texts):
             return texts
         with self.locating(name):
@@ -238,7 +237,7 @@ class Table:
 
     def _blank_rows(self) -> set[int]:
         blank: Sequence[int] = range(len(self))
-        for cells in sorted(self._cells.values() or self._columns, key=_first_is_text):
+        for cells in sorted(self.by_field.values() or self._columns, key=_first_is_text):
             if _is_full(cells):
                 return set()
             blank = [index for index in blank if is_blank(cells[index])]
@@ -248,8 +247,8 @@ class Table:
         if dropped:
             kept = [index for index in range(len(self)) if index not in dropped]
             self.row_numbers = [self.row_numbers[index] for index in kept]
-            self._cells = {
-                name: [cells[index] for index in kept] for name, cells in self._cells.items()
+            self.by_field = {
+                name: [cells[index] for index in kept] for name, cells in self.by_field.items()
             }
 
 

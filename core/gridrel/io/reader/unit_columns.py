@@ -96,8 +96,9 @@ def _warn_of_unknown_units(table: Table, title: str, cells: Sequence[Cell]) -> N
         return
     measures = {heading.field.measure for heading in table.headings.values() if not heading.unit}
     count = len({cell for cell in cells if not is_missing(cell)})
-    # Ages may be in any one unit.
-    at_risk = {PER_YEAR} if is_rate else {POWER, HOURS, PER_YEAR, *[PLAIN] * (count > 1)}
+    at_risk = {PER_YEAR} if is_rate else {POWER, HOURS, PER_YEAR}
+    if count > 1 and not is_rate:
+        at_risk.add(PLAIN)  # ages may be in any one unit
     if count and measures & at_risk:
         text = f"{shown(title)} may hold units, which are not known and so are not converted"
         table.warn("unit_column", text, "give the numbers in one unit, and name it above")

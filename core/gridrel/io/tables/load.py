@@ -19,7 +19,7 @@ from gridrel.io.reader.matching import read_table
 from gridrel.io.reader.schema import Field, Schema
 from gridrel.io.reader.table import read_as_column, used_rows
 from gridrel.io.tables.series import FREQUENCIES, PROBABILITY, lone_number, series_from
-from gridrel.io.tables.time_series.messages import refuse_year_as_header, tell_of_steps
+from gridrel.io.tables.time_series.messages import refuse_year_as_header, report_steps
 from gridrel.io.tables.time_series.reader import read_steps
 from gridrel.io.tables.time_series.vocabulary import LOAD, SD, STEP_LENGTH, WEATHER_YEAR
 from gridrel.io.values import Cell, Rows, as_text, numbers_of, plain_column, shown
@@ -109,7 +109,7 @@ def _plain_steps(level: Floats, argument: str) -> Load:
     check_size(len(level), MAX_LOAD_STEPS, argument, "steps", "study the years one at a time")
     timeline = Timeline(np.ones(len(level)), "assumed")
     load = ChronologicalLoad(level, timeline=timeline, shape=level.shape)
-    tell_of_steps(argument, {"": load})
+    report_steps(argument, {"": load})
     return load
 
 

@@ -91,7 +91,7 @@ def read_candidates(value: object, argument: str) -> Candidates:
         ) from None
     for found in diagnostics:
         if found.code == "counted_as_firm":
-            problem = f"{found.problem.rpartition('; ')[0]}, as all candidates do here"
+            problem = f"{found.problem}, as all candidates do here"
             found = found._replace(problem=problem, fix=USE_LEAST_COST)
         report(found)
     if ignored := [title for title in table.header.titles if _OF_A_PLAN.match(title)]:

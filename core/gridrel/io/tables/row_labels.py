@@ -56,7 +56,7 @@ class _Rows(NamedTuple):
 
 
 def warn_of_variable_output(table: Table, size: Floats) -> None:
-    """`size` is the MW of each row that is counted in full whenever it is sound."""
+    """`size` is the MW of each row that is counted in full whenever it is available."""
     columns = [column for column in _label_columns(table) if not _NOTES.search(column[1])]
     if not columns:
         return
@@ -74,8 +74,7 @@ def warn_of_variable_output(table: Table, size: Floats) -> None:
             described = _described(label, at, size)
             if len(at) == 1 and re.search(r"\d", label):  # a name, and no type
                 described = f"{shown(label)} ({size[at[0]]:,.0f} MW)"
-            text = f"{described} {count} as firm; {fix.format(them=them)}"
-            table.warn("counted_as_firm", text)
+            table.warn("counted_as_firm", f"{described} {count} as firm", fix.format(them=them))
 
 
 def warn_of_rows_that_count(table: Table, size: Floats) -> None:
@@ -191,5 +190,4 @@ def _merged(by_label: dict[str, list[int]]) -> dict[str, list[int]]:
 
 
 def _described(label: str, rows: list[int], size: Floats) -> str:
-    kind = f"{label} row{'s' * (len(rows) > 1)}".strip()
-    return f"{len(rows):,} {kind} ({size[rows].sum():,.0f} MW)"
+    return f"{hints.counted(len(rows), f'{label} row'.strip())} ({size[rows].sum():,.0f} MW)"

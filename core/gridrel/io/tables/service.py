@@ -6,27 +6,24 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from itertools import filterfalse, islice
+from typing import Any
 
-from gridrel.diagnostics import note, warn
-from gridrel.errors import UnreadableError
-from gridrel.io.parsing.dates import DATE, SERIAL_OF_1970, Order, read_date
+from gridrel.diagnostics import warn
+from gridrel.io.parsing.dates import DATE, SERIAL_OF_1970, SERIALS, Order, month_number, read_date
 from gridrel.io.parsing.measures import phrase
 from gridrel.io.parsing.timestamps import is_date
-from gridrel.io.reader.context import is_given, option
 from gridrel.io.reader.schema import MONEY, Field, Sign, Strength, Test
 from gridrel.io.reader.table import Table
 from gridrel.io.reader.unmatched import Unmatched, are_years, has_values, is_numeric
 from gridrel.io.tables.day_order import day_order
 from gridrel.io.values import Cell, as_text, is_missing, shown
-from gridrel.system import SERVICE_YEARS, YearOrDate
+from gridrel.system import SERVICE_YEARS, UnreadDate, YearOrDate
 
 # What lists hold for no limit, such as PyPSA's 0 and inf, and a database's last day.
 _NO_LIMIT = re.compile(
     r"(?i)0|inf(inity)?|none|never|nat|existing|(still )?(in service|operating)|нет"
     r"|9999(\D.*)?|.*\D9999|2958465|0+\D00\D0+"
 )
-# A spreadsheet's numbers for the days from 1927 to 2173.
-_SERIALS = range(10_000, 100_000)
 # Such as 2030, 2030/31, 2030-2031, FY2030, or 2030F and 2030* in a published table.
 _YEAR = re.compile(
     r"(?i)(?:[cf]y ?)?(\d{4})(?:\.0|-01-01[ 0:]*| ?[/–-] ?(\d\d(?:\d\d)?))? ?(?:[aefp]|\*+)?"
@@ -87,7 +84,7 @@ def _parsed(cell: Cell, order: Order) -> YearOrDate:
     elif year := year_in(cell):
         return year
     else:
-        days = float(text) - SERIAL_OF_1970 if float(text) // 1 in _SERIALS else math.nan
+        days = float(text) - SERIAL_OF_1970 if float(text) // 1 in SERIALS else math.nan
     return date(1970, 1, 1) + timedelta(days=math.floor(days))
 
 
@@ -148,6 +145,18 @@ def _unread(words: str, values: Test, problem: str, anywhere: bool = True) -> Si
     return Sign(words, values, "doubt", problem=problem, anywhere=anywhere)
 
 
+def _month_of(name: str) -> Field:
+    """As the form EIA-860 has "Retirement Month" beside "Retirement Year"."""
+
+    def is_beside(column: Unmatched) -> bool:
+        year = column.table.headings.get(name)
+        words = phrase(year.text) if year else ""
+        return "year" in words and column.words == words.replace("year", "month")
+
+    sign = Sign("month", is_beside, "read", anywhere=True)
+    return Field(f"month of {name}", signs=[sign], holds=is_beside)
+
+
 _GIVE_YEARS = 'give the first year out of service under "retired"'
 # No column has this field. It speaks up for those that limit a row in a way that was not read.
 _UNREAD_LIMITS = (
@@ -192,20 +201,15 @@ SERVICE_FIELDS = (
         ],
         holds=holds_years_or_dates,
     ),
-    Field(
-        "online",
-        signs=[
-            _OTHER_EVENT,
-            _sign(_STARTS),
-        ],
-        holds=holds_years_or_dates,
-    ),
+    Field("online", signs=[_OTHER_EVENT, _sign(_STARTS)], holds=holds_years_or_dates),
+    _month_of("retired"),
+    _month_of("online"),
     Field("scenario", holds=has_values),
     Field("limits", signs=_UNREAD_LIMITS, holds=lambda _: False),
 )
 
 
-def read_service_dates(table: Table, name: str) -> list[YearOrDate]:
+def read_service_dates(table: Table, name: str) -> list[YearOrDate | UnreadDate]:
     """A bare year stays one, unless a column beside it gives the month."""
     heading, cells = table.headings[name], table.cells(name)
     order, unsure = day_order(cells)
@@ -213,37 +217,31 @@ def read_service_dates(table: Table, name: str) -> list[YearOrDate]:
     if unsure:
         problem = f"{shown(unsure)} under {shown(heading.text)} is read with the day first"
         warn(table.argument, problem, code="day_or_month", fix="enter dates as 2030-09-01")
-    unread = [row for row, cell in enumerate(cells) if cell not in found]
-    if unread:
-        problem = f"{shown(cells[unread[0]])} is not a year or a date"
-        place = table.row_numbers[unread[0]], heading.text
-        fix = "enter it as 2030 or 2030-09-01, or leave it blank for no limit"
+    dates: list[Any] = _with_months(table, f"month of {name}", [found.get(cell) for cell in cells])
+    if unread := [row for row, cell in enumerate(cells) if cell not in found]:
         # A published list may hold "TBD", and most studies have no use for its dates.
-        if heading.strength is Strength.OWN and _may_ask_for_a_year():
-            raise UnreadableError(table.argument, problem, *place, code="not_a_date", fix=fix)
-        problem += f", so {len(unread):,} such cannot limit the years of service"
-        warn(table.argument, problem, *place, code="not_a_date", fix=fix)
-    return _with_months(table, name, [found.get(cell) for cell in cells])
-
-
-def _may_ask_for_a_year() -> bool:
-    """A formula is known with all its arguments, but a table in Python may serve any study."""
-    return not is_given("units") or is_given("forecast") or option("year") is not None
+        first = UnreadDate(shown(cells[unread[0]]), name)
+        problem = f"{first.problem}, so {len(unread):,} such cannot limit the years of service"
+        place = table.row_numbers[unread[0]], heading.text
+        warn(table.argument, problem, *place, code="not_a_date", fix=first.fix)
+        for row in unread if heading.strength is Strength.OWN else ():
+            dates[row] = UnreadDate(shown(cells[row]), name)
+    return dates
 
 
 def _with_months(table: Table, name: str, years: list[YearOrDate]) -> list[YearOrDate]:
-    """As the form EIA-860 has "Retirement Month" beside "Retirement Year"."""
-    wanted = phrase(table.headings[name].text).replace("year", "month")
-    titles = [phrase(table.header.title(position)) for position in range(table.width)]
-    if name == "last_year" or "month" not in wanted or wanted not in titles:
+    """A month counts from its first day."""
+    if name not in table:
         return years
-    position = titles.index(wanted)
-    text = f"{shown(table.header.title(position))} as the month of {name}, from its first day"
-    note(table.argument, "read", text)
-    months = (as_text(cell).removesuffix(".0") for cell in table.cells_at(position))
-    return [
-        date(year, int(month), 1)
-        if isinstance(year, int) and month.isdecimal() and 1 <= int(month) <= 12
-        else year
-        for year, month in zip(years, months, strict=True)
-    ]
+    title, dates, unread = table.headings[name].text, list(years), []
+    for row, (year, cell) in enumerate(zip(years, table.cells(name), strict=True)):
+        text = as_text(cell).removesuffix(".0")
+        month = int(text) if text.isdecimal() else month_number(text)
+        if isinstance(year, int) and month and month <= 12:
+            dates[row] = date(year, month, 1)
+        elif isinstance(year, int) and month != 0 and not is_missing(cell):
+            unread.append((table.row_numbers[row], cell))
+    for number, cell in unread[:1]:
+        problem = f"{shown(cell)} is not a month, so {len(unread):,} such leave the bare year"
+        warn(table.argument, problem, number, title, code="not_a_date", fix="enter 1 to 12")
+    return dates

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from itertools import chain, zip_longest
+from typing import Any
 
 from gridrel.checks import non_negative
 from gridrel.diagnostics import Diagnostic, collect, note, report
@@ -70,7 +71,7 @@ def _bare_fleet(rows: Rows, argument: str) -> Fleet | None:
     width = len(rows[0])
     if is_headed(rows) or width not in (2, 3) or isinstance(rows[0][0], str):
         return None
-    columns = list(zip_longest(*rows))
+    columns: list[Any] = list(zip_longest(*rows))
     if len(columns) > width or not set(map(type, chain(*columns))) <= {float, int}:
         return None
     try:

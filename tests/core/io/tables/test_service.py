@@ -1,10 +1,13 @@
 from datetime import date, datetime
 
+import pandas as pd
 import pytest
 
+from gridrel import System
 from gridrel.io import read_system
+from gridrel_addin import call
 from gridrel_addin.functions import evaluate
-from support.diagnostics import raises
+from support.diagnostics import raises, warns
 
 
 def read(**columns):
@@ -51,8 +54,10 @@ def test_an_end_that_may_be_either_is_asked_about():
 
 
 def test_a_month_beside_the_year():
-    fleet, _ = read(**{"Retirement Month": [12, None], "Retirement Year": [2030, 2031]})
-    assert fleet.retired == (date(2030, 12, 1), 2031)
+    fleet, warnings = read(**{"Retirement Month": [12, None], "Retirement Year": [2030, 2031]})
+    assert (fleet.retired, warnings) == ((date(2030, 12, 1), 2031), [])
+    fleet, warnings = read(**{"Operating Year": [1990, 1991], "Operating Month": [2, 3]})
+    assert (fleet.online, warnings) == ((date(1990, 2, 1), date(1991, 3, 1)), [])
 
 
 def test_dates_that_could_be_either_way_round():
@@ -60,25 +65,46 @@ def test_dates_that_could_be_either_way_round():
     assert read(online=["03/04/2030", "03/24/2030"])[0].online[0] == date(2030, 3, 4)
 
 
-def test_an_unreadable_date():
-    with raises("not_a_date", row=3, column="retired"):
-        read(retired=[2030, "TBD"])
-    fleet, warnings = read(**{"Retirement year": [2030, "TBD"]})
+@pytest.mark.parametrize("header", ["retired", "Retirement year"])
+def test_an_unreadable_date_sets_no_limit(header):
+    fleet, warnings = read(**{header: [2030, "TBD"]})
     assert (fleet.retired, warnings) == ((2030, None), ["not_a_date"])
 
 
+TO_BE_DECIDED = [["capacity", "outage_rate", "retired"], [100, 0.1, 2040], [100, 0.1, "TBD"]]
+
+
 def test_an_unreadable_date_stops_only_a_formula_that_asks_for_a_year():
-    units = [["capacity", "outage_rate", "retired"], [100, 0.1, 2030], [100, 0.1, "TBD"]]
-    outcome = evaluate("REL_LOLE", units, [150, 150])
-    assert outcome.value == pytest.approx(2 * 0.19)
-    assert "not_a_date" in [diagnostic.code for diagnostic in outcome.diagnostics]
-    assert evaluate("REL_FIRM_NEEDED", 1, "eens", units, [150, 150]).reason is None
-    for formula in [
-        ("REL_FIRM_NEEDED", 1, "eens", units, [150, 150], None, None, "year=2029"),
-        ("REL_OUTLOOK", [["year", "scale"], [2029, 1]], 1, "eens", units, [150, 150]),
+    units, load, forecast = TO_BE_DECIDED, [150, 150], [["year", "scale"], [2029, 1]]
+    assert evaluate("REL_LOLE", units, load).value == pytest.approx(2 * 0.19)
+    assert evaluate("REL_FIRM_NEEDED", 1, "eens", units, load).reason is None
+    offer = [
+        ["name", "capacity", "outage_rate", "max_count", "online"],
+        ["Gas", 50, 0.1, 1, 2029],
+        ["Nuclear", 50, 0.1, 1, "TBD"],
+    ]
+    for formula, place in [
+        (("REL_FIRM_NEEDED", 1, "eens", units, load, None, None, "year=2029"), "units"),
+        (("REL_OUTLOOK", forecast, 1, "eens", units, load), "units"),
+        (("REL_CREDIT_CURVE", offer, 1, "eens", 100, load, None, None, forecast), "candidates"),
     ]:
-        outcome = evaluate(*formula)
-        assert outcome.reason and outcome.diagnostics[0].code == "not_a_date"
+        with raises("not_a_date", place, 3):
+            call(*formula)
+
+
+def test_a_frame_with_an_unreadable_date_is_taken_as_its_cells_are():
+    frame = pd.DataFrame(TO_BE_DECIDED[1:], columns=TO_BE_DECIDED[0])
+    with warns("not_a_date"):
+        system = System(frame, [150, 150])
+    assert system.indices().lolh == pytest.approx(2 * 0.19)
+    with raises("not_a_date", argument="units", column="retired"):
+        system.indices(year=2029)
+
+
+def test_a_month_beside_the_year_may_be_named_and_is_not_lost_in_silence():
+    months = ["Sep", "Q3", 13, None]
+    fleet, warnings = read(**{"Retirement Year": [2030] * 4, "Retirement Month": months})
+    assert (fleet.retired, warnings) == ((date(2030, 9, 1), 2030, 2030, 2030), ["not_a_date"])
 
 
 def test_two_columns_for_one_date():

@@ -45,7 +45,7 @@ def area_named(header: str) -> str | None:
 
 
 def choose_areas(names: Sequence[str], numbers: Sequence[Floats], argument: str) -> dict[int, str]:
-    """By its place among the headers or labels, the name of each area. The rest are accounted for.
+    """By its place among the headers or labels, the name of each area. The rest are reported.
 
     One that the other tables do not name stays an area unless it is seen to be something else,
     since its load would otherwise be lost.
@@ -78,7 +78,7 @@ def _says_profile(name: str) -> bool:
 def areas_in_columns(
     quantities: Sequence[Quantity], columns: Sequence[Column], argument: str
 ) -> tuple[dict[str, Quantity], list[Quantity]]:
-    """Each area's load, and all the quantities that have now been accounted for."""
+    """Each area's load, and all the quantities that have now been read or reported."""
     matched = [quantity for quantity in quantities if area_named(quantity.name)]
     likely = may_be_loads(quantities)
     is_headed = columns[0].table.has_header

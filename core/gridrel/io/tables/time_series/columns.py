@@ -137,7 +137,8 @@ class Column(Unmatched):
         for cell in dict.fromkeys(self.cells):
             text = normalize("NFC", as_text(cell))
             by_cell[cell] = codes.setdefault(text.casefold(), len(codes))
-            names += [text] * (len(codes) > len(names))
+            if len(codes) > len(names):
+                names.append(text)
         return Labels(names, np.fromiter(map(by_cell.__getitem__, self.cells), np.int64))
 
     @cached_property

@@ -13,7 +13,7 @@ from gridrel.arrays import Timestamps
 from gridrel.errors import GridrelError
 from gridrel.io.parsing.measures import phrase, unit_in
 from gridrel.io.reader.context import named, option
-from gridrel.io.tables.time_series.messages import tell_of_steps
+from gridrel.io.tables.time_series.messages import report_steps
 from gridrel.io.tables.time_series.vocabulary import SAYS_AREA, SAYS_TIME, STEPS, may_be_area
 from gridrel.io.values import as_text
 from gridrel.system import Load, check_names
@@ -52,7 +52,7 @@ def read_even_frame(frame: Any, argument: str, takes_areas: bool) -> dict[str, L
     except GridrelError:
         return None
     loads = {area: load.timed(step_hours=step) for area, load in loads.items()}
-    tell_of_steps(argument, loads)
+    report_steps(argument, loads)
     return loads
 
 

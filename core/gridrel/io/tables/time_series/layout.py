@@ -36,7 +36,7 @@ class Layout:
     stack: Column | None = None
     loads: dict[str, Quantity] = field(default_factory=dict)  # by area
     profiles: list[Quantity] = field(default_factory=list)
-    unused: list[Column] = field(default_factory=list)  # not yet accounted for
+    unused: list[Column] = field(default_factory=list)  # not yet reported
 
 
 def are_labels(cells: Sequence[Cell], rows_below: int, takes_areas: bool) -> bool:
@@ -93,11 +93,11 @@ def find_layout(columns: Sequence[Column], takes_areas: bool) -> Layout:
     quantities = [Quantity(column.header, [column]) for column in single]
     quantities += [quantity for quantity in in_block if quantity not in layout.profiles]
     if takes_areas and not layout.stack:
-        layout.loads, accounted = areas_in_columns(quantities, columns, argument)
+        layout.loads, settled = areas_in_columns(quantities, columns, argument)
     else:
-        accounted = [choose_load(quantities, layout.stack, argument)]
-        layout.loads = {"": accounted[0]}
-    used = [column for quantity in (*accounted, *layout.profiles) for column in quantity.columns]
+        settled = [choose_load(quantities, layout.stack, argument)]
+        layout.loads = {"": settled[0]}
+    used = [column for quantity in (*settled, *layout.profiles) for column in quantity.columns]
     layout.unused = _without([*free, *sure], used)
     if option("keep_profiles"):
         kept = [column for column in layout.unused if _may_be_profile(column)]

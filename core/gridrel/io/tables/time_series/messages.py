@@ -1,4 +1,4 @@
-"""What the user is told of a load's steps: what was read, what is in doubt, and what to fix."""
+"""What the user is told of a load's steps: what was read, with any warning and its fix."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -44,7 +44,8 @@ def with_unit_of(name: str, quantity: Quantity) -> str:
 
 def missing_steps(count: int, start: float | None, label: str) -> str:
     whose = f" of {shown(label)}" if label else ""
-    when = "" if start is None else f", {'the first ' * (count > 1)}from {_moment(start)}"
+    first = ", the first" if count > 1 else ","
+    when = "" if start is None else f"{first} from {_moment(start)}"
     return f"{counted(count, 'step')}{whose} {'is' if count == 1 else 'are'} missing{when}"
 
 
@@ -127,14 +128,14 @@ def _warn_of_strays(argument: str, name: str, level: Floats, most: float) -> Non
     usual = level[~is_stray]
     if 0 < is_stray.mean() < 0.4 and usual.max() < 5 * usual.min():
         at = int(is_stray.argmax())
-        more = f", like {is_stray.sum() - 1:,} more," * bool(is_stray.sum() > 1)
+        more = f", like {is_stray.sum() - 1:,} more," if is_stray.sum() > 1 else ""
         text = f"step {at + 1:,}{whose}{more} is far from the rest at {level[at]:,.6g} MW"
         fill = Option("fill_gaps", python="it a value by pandas' interpolate()")
         fix = "if that marks a missing reading, clear it and give ", fill
         warn(argument, text, code="stray_value", fix=fix)
 
 
-def tell_of_steps(
+def report_steps(
     argument: str, loads: Mapping[str, Load], line: Line | None = None, times: Times | None = None
 ) -> None:
     """`line` and `times` are absent for a plain column of numbers."""
@@ -165,7 +166,7 @@ def tell_of_steps(
     if line and times:
         if times.has_year and (start := line.start_of(0)) is not None:
             text += f" from {_moment(start).removesuffix(' 00:00')}"
-        _tell_of_times(argument, line, times)
+        _report_times(argument, line, times)
     # As for every table, the last of what was read is the whole of it.
     note(argument, "read", f"{text.rstrip(',')}, peak {peak:,.6g} MW")
     if timeline.timing == "assumed" and given_step is None:
@@ -191,7 +192,7 @@ def _warn_of_years(argument: str, level: Floats) -> None:
         warn(argument, problem, code="unsure_column", fix=fix)
 
 
-def _tell_of_times(argument: str, line: Line, times: Times) -> None:
+def _report_times(argument: str, line: Line, times: Times) -> None:
     if any(run.is_ending for run in line.runs):
         note(argument, "read", "each timestamp as the end of its step")
     if times.order_is_guess and (start := line.start_of(0)) is not None:
@@ -223,7 +224,7 @@ def _warn_of_total(argument: str, hours: float, years: int, is_untimed: bool) ->
     if (years < 2 and hours <= _LONGEST_YEAR) or option("per"):
         return
     span = f"{years} weather years" if years > 1 else f"{hours / 8760:.3g} years"
-    shorter = ", or step_hours if the steps are under an hour" * (is_untimed and years < 2)
+    shorter = ", or step_hours if the steps are under an hour" if is_untimed and years < 2 else ""
     fix = "for a mean year give ", PER_YEAR, shorter
     warn(argument, f"totals are for all {span} together", code="several_years", fix=fix)
 

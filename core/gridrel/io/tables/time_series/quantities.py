@@ -1,4 +1,4 @@
-"""The numbers of a table of steps once its layout is known, and the account of its columns."""
+"""The numbers of a table of steps once its layout is known, and the notes on its columns."""
 
 import re
 from dataclasses import replace

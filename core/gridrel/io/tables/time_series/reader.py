@@ -65,7 +65,7 @@ class _Builder:
             (len(self.steps.table), len(first.quantity.columns)),
         )
         keep_source(next(iter(loads.values())), line, records, shape)
-        messages.tell_of_steps(self.argument, loads, line, records.axis.times)
+        messages.report_steps(self.argument, loads, line, records.axis.times)
         if not (line.step or self.layout.block or "hours" in self.layout.fields):
             self._warn_of_hourly()
         return loads

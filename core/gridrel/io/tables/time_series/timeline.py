@@ -289,10 +289,10 @@ def _local(axis: Axis, rows: Integers, start: Floats, step: float, refusal: Refu
         usual = np.nanmedian(ahead)
         agrees = abs(ahead - usual) <= 60
         # Publishers slip on the night when the clocks change, as SMARD does with an end time.
-        is_sound = agrees | np.append(abs(np.diff(start) - step) == 60, False)
-        if not is_sound.all() and len(other.columns) == 1 and agrees.mean() > 0.5:
+        is_right = agrees | np.append(abs(np.diff(start) - step) == 60, False)
+        if not is_right.all() and len(other.columns) == 1 and agrees.mean() > 0.5:
             problem = f"does not agree with {other.main.label} as it does in other rows; fix one"
-            raise refusal("times_disagree", problem, int(rows[is_sound.argmin()]))
+            raise refusal("times_disagree", problem, int(rows[is_right.argmin()]))
         is_local = axis.times.is_universal and not other.is_universal and abs(usual) < DAY
         if is_local and other.has_clock and agrees.mean() > 0.5:
             local = start + np.where(agrees, ahead, usual)
