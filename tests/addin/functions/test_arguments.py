@@ -6,6 +6,7 @@ import pytest
 from gridrel.distributions import clipped_normal, truncated_normal
 from gridrel_addin import GridrelError, call
 from gridrel_addin.functions import FUNCTIONS, evaluate
+from support.diagnostics import raises
 from support.results import refusal
 
 UNITS = [[100, 0.05, 10]]
@@ -77,8 +78,10 @@ def test_refusals(formula, value, code, place):
 
 
 def test_what_is_no_number_is_refused_at_its_place():
-    assert "mean" in refusal("#VALUE!", "REL_CLIPNORM_MEAN", float("nan"), 1)
-    assert "row 2, column 2" in refusal("#VALUE!", "REL_CLIPNORM_MEAN", [[1, 2], [3, "x"]], 1)
+    with raises("not_finite", argument="mean"):
+        call("REL_CLIPNORM_MEAN", float("nan"), 1)
+    with raises("not_a_number", argument="mean", row=2, column=2):
+        call("REL_CLIPNORM_MEAN", [[1, 2], [3, "x"]], 1)
 
 
 def test_a_misspelt_name_gets_the_nearest():
@@ -127,7 +130,7 @@ def test_an_option_that_may_run_to_thousands_is_refused_if_it_reads_either_way()
 
 
 def test_call_raises_a_value_error_with_the_reason():
-    with pytest.raises(ValueError, match="sd: -1 is negative") as raised:
+    with raises("negative", argument="sd") as raised:
         call("REL_CLIPNORM_MEAN", 0, -1)
     assert isinstance(raised.value, GridrelError)
 

@@ -193,8 +193,10 @@ def test_spreads_broadcast_beside_a_load_with_no_steps(name, between, load):
 def test_a_bad_spread_among_several_is_named():
     with raises("too_large", argument="load_sd"):
         call("REL_LOLE", T1, 900, [[50]] * 1001)
-    assert "load_sd, row 2" in refusal("#NUM!", "REL_LOLE", T1, 900, [[50], [0.02]])
-    assert "2 values" in refusal("#VALUE!", "REL_ADEQUACY", T1, 900, [[10], [50]])
+    with raises("fraction_or_mw", argument="load_sd", row=2):
+        call("REL_LOLE", T1, 900, [[50], [0.02]])
+    with raises("length_mismatch", argument="load_sd"):
+        call("REL_ADEQUACY", T1, 900, [[10], [50]])
 
 
 def test_a_load_equal_to_the_supply_is_met_whatever_the_rounding():

@@ -10,6 +10,7 @@ from gridrel.io.values import CellError
 from gridrel_addin import GridrelError, call
 from gridrel_addin.functions import evaluate, find_function, running
 from support.accounts import table
+from support.diagnostics import raises
 from support.results import columns, refusal
 
 UNITS = [["capacity", "outage_rate", "mttr"], [100, 0.1, 5]]
@@ -211,5 +212,5 @@ def test_an_optional_column_that_is_blank_throughout_counts_as_absent(position, 
 
 def test_weather_years_in_alternate_rows_are_not_taken_for_gaps():
     loads = table("weather_year,load|2001,150|2002,150|2001,50|2002,50")
-    with pytest.raises(GridrelError, match=r"^loads, row 3: .*keep each one's rows together"):
+    with raises("gap", argument="loads", row=3):
         call("REL_SIMULATE", UNITS, loads)

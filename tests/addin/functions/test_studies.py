@@ -1,10 +1,10 @@
 import pytest
 
 from gridrel import studies
-from gridrel.io.values import CellError
 from gridrel.network import Storage
 from gridrel_addin import GridrelError, call
 from support.accounts import account
+from support.diagnostics import raises
 from support.results import columns, refusal, summary
 from support.studies import small_system
 
@@ -59,7 +59,8 @@ def test_an_unknown_class_shows_without_running_the_study(system):
 
 
 def test_a_study_is_always_for_a_mean_year(system):
-    assert "year" in refusal(CellError.VALUE, "REL_ACCREDIT", *system[1], "per=period")
+    with raises("unknown_choice", argument="options", column="per"):
+        call("REL_ACCREDIT", *system[1], "per=period")
 
 
 def test_a_constant_load_fills_the_option_hours():

@@ -5,6 +5,7 @@ import pytest
 from gridrel import GridrelError
 from gridrel_addin import call
 from support.accounts import account, table, with_warnings
+from support.diagnostics import raises
 
 UNITS = table(
     """name,capacity,count,outage_rate,outage_profile,output_profile
@@ -33,7 +34,7 @@ def test_an_addition_names_a_profile_of_the_load():
     assert carried == pytest.approx(
         call("REL_ELCC", UNITS[:3], plain, [[50], [10], [30], [80]], "eens")
     )
-    with pytest.raises(GridrelError, match=r'addition, row 2, "output_profile": .* present units'):
+    with raises("profile_shared", argument="addition", row=2, column="output_profile"):
         call("REL_ELCC", UNITS, LOAD, addition)
 
 
@@ -87,10 +88,10 @@ def test_a_maintenance_plan_keeps_the_profiles_and_the_classes():
 
 
 def test_what_cannot_follow_a_profile_refuses_it():
-    with pytest.raises(GridrelError, match="one table cannot follow a profile"):
+    with raises("profile_not_usable", argument="units", column="output_profile"):
         call("REL_COPT", UNITS)
     offer = table("capacity,outage_rate,output_profile,cost_per_mw_year | 50,0,wind,1000")
-    with pytest.raises(GridrelError, match="candidates"):
+    with raises("profile_not_usable", argument="candidates", column="output_profile"):
         call("REL_OPTIMAL_BUILD", UNITS[:3], LOAD, offer, 1000)
 
 

@@ -8,6 +8,7 @@ import pytest
 from gridrel import GridrelError
 from gridrel_addin import call
 from support.accounts import account, by_formula, by_heading, table, with_warnings
+from support.diagnostics import raises
 from support.results import columns, refusal, summary
 
 UNITS = table("area,capacity,outage_rate|Ash,500,0|Elm,0,0")
@@ -227,7 +228,8 @@ def test_probabilities_may_miss_one_by_their_rounding():
 def test_commas_that_begin_at_a_thousand_part_thousands():
     plain = call("REL_DEFICIT_MEAN", 0, [950, 1036, 1204])
     assert call("REL_DEFICIT_MEAN", 0, ["950", "1,036", "1,204"]) == plain
-    assert "ambiguous" in refusal("#VALUE!", "REL_DEFICIT_MEAN", 0, ["2", "1,036", "1,204"])
+    with raises("ambiguous_number", argument="load", row=2):
+        call("REL_DEFICIT_MEAN", 0, ["2", "1,036", "1,204"])
 
 
 # Seeded properties

@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 
 from gridrel_addin import call
+from support.diagnostics import raises
 from support.results import refusal
 
 UNITS = [["capacity", "outage_rate", "count"], [1200, 0.04, 2], [500, 0.05, 3]]
@@ -73,14 +74,14 @@ def test_a_load_in_kilowatts():
 
 def test_a_title_with_a_unit_over_a_series():
     series = [["All in kW", None], ["value", "probability"], [1000, 1]]
-    assert "names a unit" in refusal("#VALUE!", "REL_SERIES_STATS", series)
+    with raises("unit_in_title", argument="series", row=1):
+        call("REL_SERIES_STATS", series)
 
 
 def test_a_closing_average():
     units = [["Name", "MW", "FOR"], ["A", 10, 0.1], ["B", 20, 0.1], ["C", 60, 0.1]]
-    assert 'row 5: "Average" may sum up' in refusal(
-        "#VALUE!", "REL_COPT", [*units, ["Average", 30, 0.1]]
-    )
+    with raises("total_row", argument="units", row=5):
+        call("REL_COPT", [*units, ["Average", 30, 0.1]])
     assert call("REL_COPT", [*units, ["Peak", 5, 0.1]]) == call("REL_COPT", [*units, ["D", 5, 0.1]])
 
 
@@ -113,10 +114,12 @@ def test_other_counts_are_ignored():
 
 
 def test_components_with_a_bare_third_column_of_numbers():
-    assert "names or counts" in refusal("#VALUE!", "REL_IN_SERIES", [[0.5, 10, 3], [0.2, 5, 2]])
+    with raises("no_header", argument="components", column=3):
+        call("REL_IN_SERIES", [[0.5, 10, 3], [0.2, 5, 2]])
 
 
 def test_times_in_another_unit_than_the_data():
     data = [["Life, h"], [1000], [3000], [8000]]
-    assert "its unit differs" in refusal("#VALUE!", "REL_LIFE_CURVE", data, [["Age, years"], [1]])
+    with raises("units_differ", argument="times", column="Age, years"):
+        call("REL_LIFE_CURVE", data, [["Age, years"], [1]])
     assert call("REL_LIFE_CURVE", data, [["Hours"], [900]]) == call("REL_LIFE_CURVE", data, 900)

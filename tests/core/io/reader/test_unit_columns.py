@@ -4,6 +4,7 @@ import pytest
 
 from gridrel_addin import GridrelError, call
 from support.accounts import table, with_warnings
+from support.diagnostics import raises
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ def test_units_that_are_not_known_are_a_warning(header):
 @pytest.mark.parametrize("units", ["UoM|years|months", "Maß|Jahre|Monate"])
 def test_ages_in_several_units_are_refused(units):
     header, first, second = units.split("|")
-    with pytest.raises(GridrelError, match="gives several units"):
+    with raises("unit_column", argument="data"):
         call("REL_LIFE_FIT", table(f"Age,{header}|12,{first}|200,{second}|23,{first}"))
 
 

@@ -5,6 +5,7 @@ import pytest
 from gridrel.io.values import CellError
 from gridrel_addin import call
 from support.accounts import table, with_warnings
+from support.diagnostics import raises
 from support.results import columns, refusal
 
 SHORT = [["A"], [130], [130]]
@@ -94,6 +95,5 @@ def test_a_weak_suspicion_is_a_warning(storage, warning):
 
 def test_a_missing_profile_is_told_by_the_row_of_the_range():
     storage = "power,energy,inflow_profile|30,60,|30,60,river"
-    assert 'storage, row 3, "inflow_profile"' in refusal(
-        CellError.VALUE, *simulated(SHORT, storage)
-    )
+    with raises("unknown_profile", argument="storage", row=3, column="inflow_profile"):
+        call(*simulated(SHORT, storage))

@@ -7,6 +7,7 @@ import pytest
 from gridrel_addin import call
 from gridrel_addin.functions import FUNCTIONS
 from support.accounts import by_formula, by_heading, with_warnings
+from support.diagnostics import raises
 from support.loads import levels, moments, read
 from support.results import refusal
 
@@ -125,9 +126,8 @@ def test_every_function_that_takes_a_load_can_fill_its_gaps():
 
 def test_fill_gaps_must_apply():
     assert "leave fill_gaps out" in refused(950, "fill_gaps=3")
-    assert "negative" in refusal(
-        "#NUM!", "REL_EENS", 900, beside("time,load", TIMESTAMPS, LOAD), None, None, "fill_gaps=-1"
-    )
+    with raises("negative", argument="load"):
+        call("REL_EENS", 900, beside("time,load", TIMESTAMPS, LOAD), None, None, "fill_gaps=-1")
 
 
 @pytest.mark.parametrize(

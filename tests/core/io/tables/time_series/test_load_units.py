@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from gridrel_addin import GridrelError, call
+from gridrel_addin import call
 from support.accounts import with_warnings
+from support.diagnostics import raises
 
 LOAD = [900.0 + 5 * (step * 7 % 48) for step in range(96)]
 TIMES = [datetime(2031, 1, 13) + timedelta(minutes=30 * step) for step in range(96)]
@@ -82,7 +83,7 @@ def test_points_part_thousands_where_the_plain_figures_end():
     ["Demand (10 MW)", "Load (10^4 kW)", "Actual x10MW", "Load ('000 kW)", "MW x 1000", "Q (Mvar)"],
 )
 def test_a_scaled_or_foreign_unit_is_refused(header):
-    with pytest.raises(GridrelError, match="its unit is not known; convert the numbers"):
+    with raises("wrong_unit", argument="load"):
         call("REL_EENS", 800, timestamped(header))
 
 
@@ -95,7 +96,7 @@ def test_a_size_in_an_additions_header_is_no_unit():
 
 
 def test_a_title_that_names_an_energy_is_refused_unless_it_changes_nothing():
-    with pytest.raises(GridrelError, match="may be in MWh"):
+    with raises("unit_in_title", argument="load", column="Load"):
         call("REL_EENS", 800, [["Unit: MWh", None], *timestamped("Load")])
     hourly = [["Unit: MWh"], ["Load"], *([each] for each in LOAD)]
     assert with_warnings("REL_EENS", 800, hourly) == (pytest.approx(2 * EENS), [])
@@ -143,7 +144,7 @@ def test_a_load_that_swings_widely_has_no_strays():
 @pytest.mark.parametrize("header", ["Hours per year", "Number of hours", "% of time", "Time share"])
 def test_the_lengths_of_blocks_are_no_time_axis(header):
     blocks = [[1000, 100], [900, 660], [850, 2000], [700, 6000]]
-    with pytest.raises(GridrelError, match="may weight the steps"):
+    with raises("unsure_column", argument="load"):
         call("REL_EENS", 800, [["Load", header], *blocks])
     assert call("REL_EENS", 800, [["Load", "hours"], *blocks]) == 186_000
 
@@ -155,12 +156,12 @@ def test_a_column_of_units_leaves_the_rows_as_they_were():
 
 
 def test_a_time_column_with_no_usable_figure_is_refused():
-    with pytest.raises(GridrelError, match="not a date or time"):
+    with raises("not_a_date", argument="load", row=2, column="time"):
         call("REL_EENS", 800, [["time", "load"], [-1e308, 90], ["2030-01-15 18:00", 120]])
 
 
 def test_one_odd_cell_in_a_column_of_units_is_refused():
     rows = timestamped("value;unit", 500, "kWh")
     rows[2][2] = "estimated"
-    with pytest.raises(GridrelError, match=r"row 3.*has no known unit"):
+    with raises("wrong_unit", argument="load", row=3, column="value"):
         call("REL_EENS", 800, rows)

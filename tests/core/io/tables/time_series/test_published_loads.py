@@ -7,6 +7,7 @@ import pytest
 
 from gridrel_addin import call
 from support.accounts import with_warnings
+from support.diagnostics import raises
 from support.loads import levels, moments, read, starts, wall_clock
 from support.results import columns, refusal
 
@@ -132,7 +133,8 @@ def test_stacked_areas_beside_their_total(name):
     assert eens_of(rows)[0] == ENERGY
     by_area = [rows[0], *(row for first in range(1, 5) for row in rows[first::4])]
     assert eens_of(by_area)[0] == ENERGY
-    assert "several loads" in refusal("#VALUE!", "REL_LOLE", 100, rows)
+    with raises("several_loads", argument="load"):
+        call("REL_LOLE", 100, rows)
 
 
 def wide(header, lead, *more):
@@ -197,7 +199,8 @@ def test_one_zone_of_genx_is_a_load():
 
 def test_representative_periods_are_not_taken_for_plain_hours():
     rows = [row[:10] for row in wide(GENX, lambda at: genx(at, 8760))]
-    assert '"Sub_Weights": may weight the steps' in refusal("#VALUE!", "REL_LOLE", 100, rows)
+    with raises("unsure_column", argument="load", column="Sub_Weights"):
+        call("REL_LOLE", 100, rows)
 
 
 def test_a_part_of_the_areas_may_have_a_total_of_its_own():
@@ -214,7 +217,8 @@ def test_an_area_that_units_lacks_is_not_dropped():
 def test_stacked_areas_must_cover_the_same_steps():
     rows = lines(*STACKED["NYISO"], **ZONES)
     units = [["area", "capacity", "outage_rate"], *([name, 0, 0] for name in NAMES)]
-    assert "same times" in refusal("#VALUE!", "REL_AREAS", units, rows[:-1])
+    with raises("steps_differ", argument="loads"):
+        call("REL_AREAS", units, rows[:-1])
     assert '1 step of "Elm" is missing' in refusal(
         "#VALUE!", "REL_AREAS", units, rows[:17] + rows[18:]
     )
@@ -224,7 +228,8 @@ def test_the_energy_of_each_quarter_hour_is_a_quarter_of_its_power():
     times = moments("2030-01-01", 8, 15)
     rows = [["Start", "Load (MWh)"], *([f"{at:%F %R}", 25] for at in times)]
     assert read(rows)[0].level.tolist() == [100] * 8
-    assert "is energy" in refusal("#VALUE!", "REL_LOLE", 90, [row[1:] for row in rows])
+    with raises("no_step", argument="load", column="Load (MWh)"):
+        call("REL_LOLE", 90, [row[1:] for row in rows])
     assert call("REL_EENS", 90, [row[1:] for row in rows], None, None, "step_hours=0.25") == 20
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from gridrel_addin import call
 from support.accounts import account, table, with_warnings
+from support.diagnostics import raises
 from support.loads import UNITS, levels, moments, read
 from support.results import columns, refusal
 
@@ -128,7 +129,8 @@ def test_year_long_columns_with_no_header_are_years_and_not_days(count):
 
 def test_year_long_columns_of_different_kinds_are_not_years():
     rows = [[each, each / 50] for each in levels(8760)]
-    assert "2 columns and no known header" in refusal("#VALUE!", "REL_LOLE", UNITS, rows)
+    with raises("no_header", argument="load"):
+        call("REL_LOLE", UNITS, rows)
 
 
 def test_only_a_total_over_more_than_a_year_is_warned_of():
