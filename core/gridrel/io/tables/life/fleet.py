@@ -26,7 +26,7 @@ from gridrel.io.tables.life.status import Status, read_status
 from gridrel.io.tables.life.status_signs import mentions_outcomes
 from gridrel.io.tables.life.units import YEARS, Times, Unit, one_unit, read_times
 from gridrel.io.tables.life.vocabulary import IRRELEVANT
-from gridrel.io.values import Rows
+from gridrel.io.values import Rows, numbers_of
 
 _AGE = replace(
     fields.TIME,
@@ -94,7 +94,7 @@ def read_fleet(value: Rows, argument: str) -> InService:
 def read_ages_or_fleet(value: Rows, argument: str) -> Times | InService:
     """A register is a fleet, and so is a table that says each unit's group."""
     rows = used_rows(value, argument)
-    sniff = None if rows.numbers is not None or len(rows) == 1 else Sniff(rows, argument)
+    sniff = None if numbers_of(rows) is not None or len(rows) == 1 else Sniff(rows, argument)
     is_fleet = sniff and (_is_register(sniff) or (option("by") and len(sniff.columns) > 1))
     return (read_fleet if is_fleet else read_times)(rows, argument)
 
