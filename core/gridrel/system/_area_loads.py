@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -154,6 +155,8 @@ class AreaLoads:
 
     def with_profiles(self, profiles: Mapping[str, Profile]) -> AreaLoads:
         """With these besides its own, or in place of those of the same header."""
+        if not profiles:
+            return self
         joined = Profiles({**self.load[0].profiles.by_header, **profiles})
         return self._holding([replace(load, profiles=joined) for load in self.load])
 
@@ -183,7 +186,8 @@ class AreaLoads:
         return float(np.maximum.reduceat(total, timeline.years.bounds[:-1]) @ timeline.years.share)
 
     def _holding(self, loads: Sequence[Load]) -> AreaLoads:
-        return AreaLoads(dict(zip(self.area, loads, strict=True)))
+        is_same = all(map(operator.is_, loads, self.load))
+        return self if is_same else AreaLoads(dict(zip(self.area, loads, strict=True)))
 
     def _changed(self, change: Callable[[Load], Load]) -> AreaLoads:
         return self._holding(list(map(change, self.load)))

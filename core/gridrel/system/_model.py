@@ -24,6 +24,8 @@ from gridrel.system._ties import Ties
 from gridrel.system._timeline import Timeline
 from gridrel.system._units import Fleet
 
+_TABLES = ("units", "loads", "ties", "storage")
+
 
 @dataclass(frozen=True, eq=False)
 class SystemModel:
@@ -44,8 +46,7 @@ class SystemModel:
         loads = self.loads if self.loads.timeline.is_per_year else self.loads.per_year()
         loads.timeline.require_known_steps("loads")
         load = loads.load[0]
-        if self.load_correlation is not None:
-            checks.one_fraction(self.load_correlation, "load_correlation")
+        self._check_correlation()
         # Whether dates and scenarios are left unapplied is for each study to say.
         with collect():
             self._set(loads=loads, units=supply_under(_as_table(self.units), load))
@@ -58,7 +59,11 @@ class SystemModel:
         if unknown := tables.keys() - given.keys():
             raise TypeError(f"a system has no {', '.join(sorted(unknown))}")
         system._set(**given | tables)
-        system.__post_init__()
+        if all(getattr(system, name) is getattr(self, name) for name in _TABLES):
+            system._set(network=self.network)
+            system._check_correlation()
+        else:
+            system.__post_init__()
         return system
 
     def without(self, resources: Flags) -> Self:
@@ -152,6 +157,10 @@ class SystemModel:
         """The MWh that the loads ask for in a mean year."""
         loads = self.loads.load
         return float(sum(load.by_step(np.maximum(load.level, 0.0)) @ load.hours for load in loads))
+
+    def _check_correlation(self) -> None:
+        if self.load_correlation is not None:
+            checks.one_fraction(self.load_correlation, "load_correlation")
 
     def _set(self, **values: Any) -> None:
         for name, value in values.items():
