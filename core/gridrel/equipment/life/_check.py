@@ -17,7 +17,7 @@ from gridrel import checks
 from gridrel.arrays import Flags, Floats, Integers
 from gridrel.diagnostics import Fix, Function, Option, warn
 from gridrel.equipment.life._calendar import Calendar
-from gridrel.equipment.life._fitted import LifeFit, estimate_behind
+from gridrel.equipment.life._fitted import Estimated, LifeFit, estimate_behind
 from gridrel.equipment.life._models import LifetimeModel
 from gridrel.equipment.life._records import LifeData
 from gridrel.results import Result
@@ -66,14 +66,14 @@ def check_life(fit: LifeFit, *, periods: str | None = None, confidence: float = 
     return LifeCheck(table.labels, table.exposure, table.observed, table.expected, *ends)
 
 
-def warn_of_misfit(fit: LifeFit, whose: str = "") -> None:
+def warn_of_misfit(estimate: Estimated, whose: str = "") -> None:
     """Warn if a year or a band of age misses by more than chance, or all of them together do."""
-    if fit.failures < _LEAST_FAILURES:
+    if estimate.data.failures < _LEAST_FAILURES:
         return
     # A regression's line strays further than chance allows for, so the likeliest one is tried.
-    model, calendar = estimate_behind(fit).best_model, fit.data.calendar
+    model, calendar = estimate.best_model, estimate.data.calendar
     with np.errstate(all="ignore"):
-        records = _timed(fit.data, model)
+        records = _timed(estimate.data, model)
         tables: list[_Years | _Bands] = [_Years(records, model, calendar)] if calendar else []
         tables.append(_Bands(records, model))
         chances = [_chance(table) for table in tables]
@@ -85,7 +85,7 @@ def warn_of_misfit(fit: LifeFit, whose: str = "") -> None:
     period = counts.labels[at]
     where = f"in {period}" if isinstance(period, int) else f"at ages {period}"
     problem = (
-        f"the {fit.distribution} fit misses the records{whose} by more than chance: {where}, "
+        f"the {estimate.name} fit misses the records{whose} by more than chance: {where}, "
         f"{counts.observed[at]:,.0f} failed where it expects {counts.expected[at]:,.1f}"
     )
     table = Function("life_check", python="equipment.check_life")
@@ -164,29 +164,20 @@ class _Records(NamedTuple):
 
 
 def _timed(data: LifeData, model: LifetimeModel) -> _Records:
-    entry, start = data.entry, data.calendar.start if data.calendar else None
+    data = data.merged
+    start = data.calendar.start if data.calendar else None
+    records = _Records(data.time, data.failed, data.count, data.entry, start)
     if data.last_sound is None:
-        return _Records(data.time, data.failed, data.count, entry, start)
+        return records
     is_between = data.last_sound < data.time
-    timed, between = np.flatnonzero(~is_between), np.flatnonzero(is_between)
-    # Inspections find many units within the same interval, and one row serves for those.
-    between = between[data.time[between].argsort()]
-    columns = [
-        column for column in (data.time, data.last_sound, entry, start) if column is not None
-    ]
-    keys = np.array([column[between] for column in columns])
-    firsts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
-    units = np.add.reduceat(data.count[between], firsts) / _SPREAD
-    high, low = keys[:2, firsts, None]
+    low, high = data.last_sound[is_between, None], data.time[is_between, None]
     shares = model.failed_within(low, high - low) * (np.arange(_SPREAD) + 0.5) / _SPREAD
     ages = model.age_at(model.log_survival(low) + np.log1p(-shares))
-    rows = np.append(timed, between[firsts].repeat(_SPREAD))
-    return _Records(
-        np.append(data.time[timed], np.fmin(np.fmax(ages, low), high)),
-        data.failed[rows],
-        np.append(data.count[timed], units.repeat(_SPREAD)),
-        *(None if column is None else column[rows] for column in (entry, start)),
-    )
+    parts = np.where(is_between, _SPREAD, 1)
+    records = records._replace(units=data.count / parts)
+    records = _Records._make(None if column is None else column.repeat(parts) for column in records)
+    records.time[is_between.repeat(parts)] = np.fmin(np.fmax(ages, low), high).ravel()
+    return records
 
 
 class _Bands:

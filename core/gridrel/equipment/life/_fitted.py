@@ -83,6 +83,7 @@ class LifeRanks(Result):
 class Estimated(Protocol):
     """What stands behind a fit. `best_model` is the likeliest, whatever the method."""
 
+    name: str
     data: LifeData
     model: LifetimeModel
     best_model: LifetimeModel
@@ -185,6 +186,7 @@ class LocationScaleEstimate:
     ) -> None:
         self.data, self.axis, self.method, self.line, self.bounds = data, axis, method, line, bounds
         self.family = family = bounds.family
+        self.name = family.name
         self.model = self._model_at(line.location, line.spread)
         self.best_model = self._model_at(bounds.best.location, bounds.best.spread)
         self.fixed_shape: float | None = None

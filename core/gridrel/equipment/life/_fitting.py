@@ -25,6 +25,7 @@ from gridrel.equipment.life._fitted import (
     LifeFit,
     LifeRanks,
     LocationScaleEstimate,
+    estimate_behind,
     plotted,
 )
 from gridrel.equipment.life._gamma import GammaFamily
@@ -81,7 +82,7 @@ def fit_life(
     with np.errstate(all="ignore"):
         fit = _estimated(data, distribution, method, confidence, shape, bounds).fit()
     if check:
-        warn_of_misfit(fit)
+        warn_of_misfit(estimate_behind(fit))
     return fit
 
 
@@ -105,21 +106,14 @@ def _estimated(
             problem = f"the {name} is fitted by mle, with free shapes and wald bounds; leave it out"
             raise UnreadableError(argument, problem, code="not_applicable")
         return MixtureEstimate(data, name, confidence)
-    family, kind = _FAMILIES[name]
+    family = _FAMILIES[name][0]
     held = _held_spread(family, shape)
     axis = Axis(float(data.time.max()), family.is_logarithmic)
-    entry = None if data.entry is None else _start_places(axis, data.entry)
-    records = family, axis.place(data.time), data.failed, data.count, entry
-    if data.last_sound is None:
-        likelihood = kind(*records)
-    else:
-        likelihood = IntervalLikelihood(*records, _start_places(axis, data.last_sound))
+    likelihood = _likelihood(data.merged, name, axis)
     if not likelihood.failures:
         least = _shortest_life(likelihood, held, method, confidence, bounds)
-        line, open_ended = (
-            least._replace(location=math.nan),
-            SurvivalBounds(likelihood, least, confidence),
-        )
+        open_ended = SurvivalBounds(likelihood, least, confidence)
+        line = least._replace(location=math.nan)
         return LocationScaleEstimate(data, axis, method, line, open_ended)
     bounding = _bounding(bounds, family.name == "normal" and data.is_complete)
     best = line = likelihood.maximum() if held is None else likelihood.at_spread(held)
@@ -128,6 +122,15 @@ def _estimated(
         location, spread = regress(family, axis.place(data.ranks.time), score, method, held)
         line = best._replace(location=location, spread=spread, height=likelihood(location, spread))
     return LocationScaleEstimate(data, axis, method, line, bounding(likelihood, best, confidence))
+
+
+def _likelihood(data: LifeData, name: str, axis: Axis) -> Likelihood:
+    family, kind = _FAMILIES[name]
+    entry = None if data.entry is None else _start_places(axis, data.entry)
+    records = family, axis.place(data.time), data.failed, data.count, entry
+    if data.last_sound is None:
+        return kind(*records)
+    return IntervalLikelihood(*records, _start_places(axis, data.last_sound))
 
 
 def _start_places(axis: Axis, ages: Floats) -> Floats:
@@ -217,7 +220,7 @@ def life_ranks(
             if family.name == "gamma" or (data.entry is not None and data.entry.all()):
                 raise  # the points themselves depend on the fit
             return plotted(data, family, 0.0, None)
-        warn_of_misfit(estimate.fit())
+        warn_of_misfit(estimate)
         return estimate.ranks()
 
 
@@ -256,7 +259,7 @@ def compare_lives(
     if not fits:
         raise refusals["weibull"]
     fits.sort(key=lambda fit: math.inf if fit.aic is None else fit.aic)
-    warn_of_misfit(fits[0])
+    warn_of_misfit(estimate_behind(fits[0]))
     rows = [_compared(fit) for fit in fits]
     rows += [[name, *[None] * 5, error.problem] for name, error in refusals.items()]
     return LifeComparison(*map(list, zip(*rows, strict=True)))

@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridrel import checks
-from gridrel.arrays import NOISE, Flags, Floats
+from gridrel.arrays import NOISE, Flags, Floats, Integers
 from gridrel.equipment.life._calendar import Calendar
 from gridrel.errors import NoAnswerError, OutOfRangeError, UnreadableError
 from gridrel.limits import MAX_LIFE_RECORDS, MAX_LIFE_UNITS, check_size
 
 # An interval narrower than this share of its end is one time: its probability would cancel.
 _NARROW = 1e-7
+# Fewer rows than this are quicker to fit than to merge.
+_FEW_ROWS = 200
 
 
 class Ranks(NamedTuple):
@@ -107,11 +109,35 @@ class LifeData:
 
     def select(self, rows: Flags) -> "LifeData":
         """The records of some of the rows given."""
-        part, kept = copy(self), rows[self._is_kept]
+        part = self._part(rows[self._is_kept])
+        (ages, counts), unwatched = self._unwatched, rows[self._is_unwatched]
+        part._unwatched = ages[unwatched], counts[unwatched]  # noqa: SLF001
+        part._is_kept = self._is_kept[rows]  # noqa: SLF001
+        part._is_unwatched = self._is_unwatched[rows]  # noqa: SLF001
+        return part
+
+    @property
+    def merged(self) -> "LifeData":
+        """For a fit and its check: one row for the many units that inspections find alike."""
+        return self if self.last_sound is None or len(self.time) < _FEW_ROWS else self._merged
+
+    @cached_property
+    def _merged(self) -> "LifeData":
+        start = self.calendar.start if self.calendar else None
+        columns = self.time, self.failed, self.last_sound, self.entry, start
+        order = (self.time + self.last_sound).argsort()
+        keys = np.array([column[order] for column in columns if column is not None])
+        firsts = np.flatnonzero(np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)))
+        part = self._part(order[firsts])
+        part.count, part.size = np.add.reduceat(self.count[order], firsts), self.size
+        return part
+
+    def _part(self, kept: Flags | Integers) -> "LifeData":
+        part = copy(self)
         for name in ("time", "failed", "count", "entry", "last_sound", "running"):
             column = getattr(self, name)
             setattr(part, name, None if column is None else column[kept])
-        for name in ("failures", "ranks"):
+        for name in ("failures", "ranks", "_merged"):
             part.__dict__.pop(name, None)
         part.size = float(part.count.sum())
         if part.entry is not None and not part.entry.any():
@@ -120,10 +146,6 @@ class LifeData:
             part.last_sound = None
         if self.calendar is not None:
             part.calendar = self.calendar._replace(start=self.calendar.start[kept])
-        (ages, counts), unwatched = self._unwatched, rows[self._is_unwatched]
-        part._unwatched = ages[unwatched], counts[unwatched]  # noqa: SLF001
-        part._is_kept = self._is_kept[rows]  # noqa: SLF001
-        part._is_unwatched = self._is_unwatched[rows]  # noqa: SLF001
         return part
 
     @property
@@ -185,7 +207,7 @@ def as_life_data(
 ) -> LifeData:
     if not isinstance(time, LifeData):
         return LifeData(time, failed, count, entry)
-    if failed is not True or not np.array_equal(count, 1) or not np.array_equal(entry, 0):
+    if failed is not True or not (np.isscalar(count) and np.isscalar(entry)) or count != 1 or entry:
         problem = "holds failed, count and entry already; leave them out"
         raise UnreadableError("data", problem, code="not_applicable")
     return time
