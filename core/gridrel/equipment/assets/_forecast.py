@@ -71,6 +71,8 @@ def failure_forecast(
         problem = "needs the records of a register, and the life has parameters; leave it out"
         raise UnreadableError("scatter", problem, code="not_applicable")
     if isinstance(life, LifeGroups):
+        if age is None and group is not None:
+            raise UnreadableError("group", "needs an age for each label", code="not_applicable")
         fleets = {name: records.in_service for name, records in life.records.items()}
         if age is not None:
             ages, counts = checks.same_length("fleet", age=age, count=count)

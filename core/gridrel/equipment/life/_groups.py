@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from gridrel.arrays import Flags
 from gridrel.diagnostics import warn
 from gridrel.equipment.life._check import warn_of_misfit
-from gridrel.equipment.life._fitted import LifeFit
+from gridrel.equipment.life._fitted import LifeFit, estimate_behind
 from gridrel.equipment.life._fitting import fit_life
 from gridrel.equipment.life._records import LifeData
 from gridrel.errors import NoAnswerError, UnreadableError
@@ -81,19 +82,12 @@ def fit_groups(
     bounds: str | None = None,
 ) -> LifeGroups:
     """`by` has a label for each row that `data` was made from."""
-
-    def fitted(records: LifeData, shape: float | None) -> LifeFit:
-        return fit_life(
-            records,
-            distribution=distribution,
-            confidence=confidence,
-            shape=shape,
-            bounds=bounds,
-            check=False,
-        )
-
+    fitted = partial(
+        fit_life, distribution=distribution, confidence=confidence, bounds=bounds, check=False
+    )
     data.require_failures("there is nothing to compare")
-    records, pooled = _split(data, by), fitted(data, shape)
+    labels = np.asarray(by, dtype=object).astype(str)
+    records, pooled = _split(data, labels), fitted(data, shape=shape)
     can_lend = tuple(pooled.parameters) == ("shape", "scale") and shape is None
     is_free = _free_parameters(pooled) > 1 and not can_lend
     fits, borrowers, unfitted = {}, [], {}
@@ -104,7 +98,8 @@ def fit_groups(
             unfitted[name] = "one failure cannot show the spread of its lives"
         elif group.failures:
             try:
-                fits[name] = fitted(group, pooled.parameters["shape"].value if borrows else shape)
+                held = pooled.parameters["shape"].value if borrows else shape
+                fits[name] = fitted(group, shape=held)
                 borrowers += [name] if borrows else []
             except NoAnswerError as error:
                 unfitted[name] = error.problem
@@ -119,12 +114,11 @@ def fit_groups(
             problem = f"groups {which}, and plans take the fit of all the units: {', '.join(names)}"
             warn("by", problem, code=code)
     for name, fit in fits.items():
-        warn_of_misfit(fit, whose=f' of "{name}"')
+        warn_of_misfit(estimate_behind(fit), whose=f' of "{name}"')
 
     together = pooled
     if unfitted and fits:
-        is_tested = ~np.isin(np.asarray(by, dtype=object).astype(str), [*unfitted])
-        together = fitted(data.select(is_tested), shape)
+        together = fitted(data.select(~np.isin(labels, [*unfitted])), shape=shape)
     # A borrowed shape was fitted too, and with no failure the likelihood rises to 1 with the scale.
     p_value = _p_value([*fits.values()], together, bool(borrowers) + len(unfailed))
     return LifeGroups(records, fits, pooled, p_value, unfailed | unfitted)
@@ -145,17 +139,14 @@ def _free_parameters(fit: LifeFit) -> int:
     return len(fit.parameters) - (fit.fixed_shape is not None)
 
 
-def _split(data: LifeData, by: ArrayLike) -> dict[str, LifeData]:
+def _split(data: LifeData, labels: NDArray[np.str_]) -> dict[str, LifeData]:
     """In the order in which the groups first come."""
-    labels = np.asarray(by, dtype=object)
     if labels.shape != (data.rows,):
         problem = f"must be one column of {data.rows} labels, one for each row of the records"
         raise UnreadableError("by", problem, code="length_mismatch")
-    numbers: dict[object, int] = {}
-    group = np.array([numbers.setdefault(label, len(numbers)) for label in labels.tolist()])
-    for label, number in numbers.items():
-        if not str(label).strip() or str(label) in ("None", "nan", "<NA>"):
-            row = int((group == number).argmax()) + 1
-            raise UnreadableError("by", "is blank", row, code="blank", fix="enter the unit's group")
-    check_size(len(numbers), MAX_LIFE_GROUPS, "by", "groups", "choose a column such as the maker")
-    return {str(label): data.select(group == number) for label, number in numbers.items()}
+    names = dict.fromkeys(labels.tolist())
+    for name in (name for name in names if name.strip() in ("", "None", "nan", "<NA>")):
+        row = int((labels == name).argmax()) + 1
+        raise UnreadableError("by", "is blank", row, code="blank", fix="enter the unit's group")
+    check_size(len(names), MAX_LIFE_GROUPS, "by", "groups", "choose a column such as the maker")
+    return {name: data.select(labels == name) for name in names}

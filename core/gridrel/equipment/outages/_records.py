@@ -23,6 +23,7 @@ class EventKind(IntEnum):
 class UnitRecords:
     """A row for each unit. NaN or an empty text stands for what is not known."""
 
+    row: Integers  # in its range
     name: Sequence[str]
     keys: Sequence[Sequence[str]]  # all its codes and names, as `name_key` gives them
     class_: Sequence[str]
@@ -33,7 +34,6 @@ class UnitRecords:
     service_hours: Floats
     online: Floats
     retired: Floats
-    row: Integers  # in its range
 
     def listed(self, rows: Integers) -> str:
         """The names in these rows, for a message."""

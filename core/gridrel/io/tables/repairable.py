@@ -26,6 +26,8 @@ from gridrel.io.values import Rows, as_text, is_blank, is_missing, refuse_error,
 
 # Below this, times under a header with no unit are likely to be in years.
 _LEAST_HOURS_TO_FAILURE = 100
+# How far a rate with one digit may lie from the inverse of its time.
+_ROUNDING = 0.35
 
 COMPONENTS = Schema(
     [
@@ -120,12 +122,25 @@ def read_components(value: object, argument: str) -> list[Floats]:
 def _or_inverse(table: Table, numbers: Floats, other: str, is_needed: Any = True) -> Floats:
     """Blanks filled from the field that is their inverse: a yearly rate from hours, or back."""
     is_wanted = np.isnan(numbers) & is_needed
-    if other not in table or not is_wanted.any():
+    if other not in table:
+        return numbers
+    _warn_of_disagreement(table, numbers, other)
+    if not is_wanted.any():
         return numbers
     inverse = table.numbers(other, blank=math.nan)
     with table.locating(other):
         positive(np.where(is_wanted & ~np.isnan(inverse), inverse, 1.0), table.argument)
     return np.where(is_wanted, HOURS_PER_YEAR / inverse, numbers)
+
+
+def _warn_of_disagreement(table: Table, numbers: Floats, other: str) -> None:
+    heading = table.headings[other]
+    product = numbers * numbers_in(table.cells(other)) * float(heading.size) / HOURS_PER_YEAR
+    differs = (product > 0) & (abs(product - 1) > _ROUNDING)
+    if differs.any() and heading.units_at is None:
+        problem = f"{shown(heading.text)} is ignored, and disagrees with the column that is read"
+        row = table.row_numbers[int(differs.argmax())]
+        table.warn("columns_disagree", problem, "keep one of the two, or check their units", row)
 
 
 def _require(table: Table, is_given: Any, names: Sequence[str]) -> None:

@@ -16,7 +16,9 @@ from gridrel.io.reader.table import Table
 from gridrel.io.tables.life.units import unit_of
 from gridrel.io.values import Cell, is_blank, shown
 
-_ENDLESS = re.compile(r"(?i)\s*([-+]?(inf|infinity|∞)|\*)\s*")
+# An end that is open above, and one that is open below. Minitab has * for either.
+_OPEN_ABOVE = {np.inf, "*", "inf", "infinity", "∞", "+inf", "+infinity", "+∞"}
+_OPEN_BELOW = {-np.inf, "*", "-inf", "-infinity", "-∞"}
 _DATED = re.compile(r"\b(date|year|yr|дата|год)\b")
 # Few lives, in any unit, all lie between these.
 _RECENT_YEARS = (1900, 2060)
@@ -42,17 +44,18 @@ def entries_in(table: Table) -> Floats | float:
 
 
 def ends_in(table: Table, name: str) -> Floats:
-    """A column of ages, with NaN for a blank, for Inf, and for Minitab's * for a missing end."""
-    cells = table.cells(name)
-    endless = {cell for cell in set(cells) if _is_endless(cell)}
+    """A column of ages, with NaN where one is blank or open."""
+    cells, marks = table.cells(name), _OPEN_ABOVE if name == "upper" else _OPEN_BELOW
+    endless = {cell for cell in set(cells) if _folded(cell) in marks}
     if not endless:
         return table.numbers(name, blank=np.nan)
+    cells = [None if cell in endless else cell for cell in cells]
     with table.locating(name):
-        return read_numbers([None if cell in endless else cell for cell in cells], table.argument)
+        return read_numbers(cells, table.argument, lambda: table._mark)  # noqa: SLF001
 
 
-def _is_endless(cell: Cell) -> bool:
-    return bool(_ENDLESS.fullmatch(cell)) if isinstance(cell, str) else cell in (np.inf, -np.inf)
+def _folded(cell: Cell) -> Cell:
+    return cell.strip().casefold() if isinstance(cell, str) else cell
 
 
 def refuse_units_without(table: Table, name: str, fix: str) -> None:

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gridrel import UnreadableError
 from gridrel.checks import choice
 from gridrel.choices import LIFE_DISTRIBUTIONS
-from gridrel.diagnostics import note
+from gridrel.diagnostics import note, warn
 from gridrel.equipment import LIFE_PARAMETERS, LifeDistribution
 from gridrel.errors import located
 from gridrel.io.parsing.measures import words
@@ -95,19 +95,21 @@ def read_life(value: Rows, argument: str) -> Records | Parameters:
             raise UnreadableError("options", problem, code="not_applicable")
     values: dict[str, float] = {}
     distribution, unit = None, Unit()
-    for written, cell, row in pairs:
+    for written, (cell, *beside), row in pairs:
         with located(row=row):
             name = _name(written)
+            if name in values or (name == "distribution" and distribution):
+                problem = f"{name} is given twice; keep one"
+                raise UnreadableError(argument, problem, code="bad_parameters")
             if name == "distribution":
                 distribution = choice(as_text(cell), LIFE_DISTRIBUTIONS, argument)
             elif name == "mean_life" and not looks_numeric(cell):
                 continue  # a life whose mean is infinite
             elif name:
-                if name in values or math.isnan(number := read_number(cell, argument)):
-                    problem = f"{name} needs one value; enter just one"
-                    raise UnreadableError(argument, problem, code="bad_parameters")
-                values[name] = number
-                unit = unit if unit.known else unit_of(written)
+                values[name] = _value(name, cell, beside, argument, row)
+                own = unit_of(written, as_text(beside[0]).casefold() if beside else "")
+                own.require_same(unit, argument)
+                unit = unit if unit.known else own
             elif looks_numeric(cell) and "".join(words(written)) not in _ASIDE:
                 problem = f"{shown(written)} is not a parameter of these lives; leave it out"
                 raise UnreadableError(argument, problem, code="bad_parameters")
@@ -119,14 +121,24 @@ def read_life(value: Rows, argument: str) -> Records | Parameters:
     return Parameters(values, distribution, mean_life, unit)
 
 
+def _value(name: str, cell: Cell, beside: Sequence[Cell], argument: str, row: int | None) -> float:
+    if math.isnan(value := read_number(cell, argument)):
+        raise UnreadableError(argument, f"{name} has no value; enter one", code="bad_parameters")
+    # A fit's table has each value's bounds beside it.
+    if len(beside) == 1 and looks_numeric(beside[0]):
+        problem = f"{name} has two values, and the first is taken"
+        warn(argument, problem, row, code="two_values", fix="select one column of values")
+    return value
+
+
 def _name(written: str) -> str | None:
     """Of "Weibull scale (years)", scale."""
     parts = words(re.split(r"[(\[,]", written)[0])
     return _NAMES.get("".join(part for part in parts if part not in ("weibull", "parameter")))
 
 
-def _pairs(rows: Rows, argument: str) -> Iterator[tuple[str, Cell, int | None]]:
-    """Names with their values and rows: down the range, across it, or as "shape=3; scale=40"."""
+def _pairs(rows: Rows, argument: str) -> Iterator[tuple[str, Sequence[Cell], int | None]]:
+    """Each name, the cells that follow it, and its row: down a range, across it, or as "a=1"."""
     filled = {
         number: list(row[next(at for at, cell in enumerate(row) if not is_blank(cell)) :])
         for number, row in enumerate(rows, 1)
@@ -134,10 +146,11 @@ def _pairs(rows: Rows, argument: str) -> Iterator[tuple[str, Cell, int | None]]:
     }
     first, *others = filled.values()
     if not others and isinstance(first[0], str) and "=" in first[0]:
-        yield from ((name, cell, None) for name, cell in option_pairs(rows, argument))
+        yield from ((name, [cell], None) for name, cell in option_pairs(rows, argument))
     elif len(others) == 1 and sum(bool(_name(as_text(cell))) for cell in first) > 1:
-        yield from ((as_text(a), b, max(filled)) for a, b in zip(first, others[0], strict=False))
+        for name, cell in zip(first, others[0], strict=False):
+            yield as_text(name), [cell], max(filled)
     else:
         for number, row in filled.items():
             if isinstance(row[0], str) and len(row) > 1:
-                yield row[0], row[1], number
+                yield row[0], row[1:], number

@@ -22,8 +22,6 @@ from gridrel.io.tables.life.units import YEARS, Unit, one_unit
 from gridrel.io.tables.outages.schemas import refuse_outage_log
 from gridrel.io.values import Rows, as_text, is_blank
 
-_DATE_OPTIONS = ("as_of", "date_order")
-
 
 class Records(NamedTuple):
     data: LifeData
@@ -37,12 +35,14 @@ class Records(NamedTuple):
 
 def read_life_data(value: Rows, argument: str) -> Records:
     records = read_records(value, argument)
-    refuse_unused_dates([name for name in _DATE_OPTIONS if option(name)], records.is_register)
+    given = [name for name in ("as_of", "date_order", "records_from") if option(name)]
+    refuse_unused_dates(given, records.is_register)
     return records
 
 
 def refuse_unused_dates(options: Collection[str], is_register: bool) -> None:
-    for name in _DATE_OPTIONS:
+    # With records_from, the dates beside a column of ages are read too.
+    for name in ("as_of",) if "records_from" in options else ("as_of", "date_order"):
         if name in options and not is_register:
             problem = f'{name} applies only to a register, with dates under "in_service"'
             raise UnreadableError("options", f"{problem}; leave it out", code="not_applicable")

@@ -63,7 +63,7 @@ def read_unit_records(value: Rows, argument: str) -> UnitRecords:
     note(argument, "read", counted(len(table), "unit"))
     rows = np.asarray(table.row_numbers)
     return UnitRecords(
-        names, keys, classes, areas, size, starts, attempts, service, online, retired, rows
+        rows, names, keys, classes, areas, size, starts, attempts, service, online, retired
     )
 
 

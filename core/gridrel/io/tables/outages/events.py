@@ -1,6 +1,7 @@
 """The `events` table: a log of outages, down to the rows that stand."""
 
 import re
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from gridrel.arrays import Flags, Floats, Integers
 from gridrel.diagnostics import Fix, note
 from gridrel.equipment import EventKind, OutageLog, UnitRecords, note_dropped, warn_of_rows
-from gridrel.errors import UnreadableError
+from gridrel.errors import GridrelError, UnreadableError
 from gridrel.io.memory import collection_paused
 from gridrel.io.parsing.clock_changes import are_clock_changes
 from gridrel.io.parsing.measures import phrase
@@ -46,6 +47,10 @@ class _Log:
         table, unit = self.table, self.who.of_row
         start, end, utc_offset = self._times()
         message = self._latest_messages()
+        if "duration" in table and "segment_start" not in table:
+            with suppress(GridrelError):  # beside the ends, a duration may be written in any way
+                end = self._with_durations(start, end)
+        end = np.nan_to_num(end, nan=np.inf)
         self._require(~np.isnan(start), "start", "blank", "is blank; enter a date")
         kind, is_full, is_partial, is_gads = self._types()
         capacity, available, lost = self._megawatts(is_full, is_partial)
@@ -94,8 +99,19 @@ class _Log:
         # A segment lies within its message, whichever pair of columns is which.
         start = np.fmax.reduce([times[name] for name in times if "start" in name])
         ends = [times[name] for name in times if "end" in name]
-        ends = ends or [start + np.rint(60 * table.numbers("duration", blank=np.nan))]
-        return start, np.nan_to_num(np.fmin.reduce(ends), nan=np.inf), utc_offset
+        return start, np.fmin.reduce(ends or [start + self._minutes()]), utc_offset
+
+    def _minutes(self) -> Floats:
+        return np.rint(60 * self.table.numbers("duration", blank=np.nan))
+
+    def _with_durations(self, start: Floats, end: Floats) -> Floats:
+        """They fill the blank ends, unless they disagree with the others."""
+        minutes, size = self._minutes(), float(self.table.headings["duration"].size)
+        # Clocks change by an hour, and a duration may be rounded to its unit.
+        differs = (abs(end - start - minutes) > 60 + 60 * size) & self.stands
+        problem = "its duration is not the time from its start to its end, and is ignored"
+        self._warn(differs, "columns_disagree", problem)
+        return np.where(np.isnan(end) & (minutes > 0) & ~differs.any(), start + minutes, end)
 
     def _latest_messages(self) -> Integers:
         """Drop old versions, and only then cancelled messages. Gives each row's message, or -1."""
@@ -240,21 +256,9 @@ class _Log:
         last = rows[latest(self._filled("name")[rows])]
         names, keys = self.who.names(last.tolist())
         classes = map(self.labels("class").at, rows[latest(self._filled("class")[rows])])
-        sizes, unknown = capacity[latest(~np.isnan(capacity))], np.full(len(last), np.nan)
+        sizes, unknown = capacity[latest(~np.isnan(capacity))], np.full((5, len(last)), np.nan)
         areas = [""] * len(last)
-        return UnitRecords(
-            names,
-            keys,
-            [*classes],
-            areas,
-            sizes,
-            unknown,
-            unknown,
-            unknown,
-            unknown,
-            unknown,
-            self.row[last],
-        )
+        return UnitRecords(self.row[last], names, keys, [*classes], areas, sizes, *unknown)
 
     def _has(self, name: str, pattern: str) -> Flags:
         column = self.labels(name)

@@ -22,6 +22,7 @@ from gridrel.io.values import Cell, as_text, is_missing, refuse_error, shown
 _DAY_OR_MONTH_FIRST = re.compile(r"\s*\d\d?[-/. ] ?\d\d?[-/. ]")
 _YEAR = re.compile(r"(19|20|21)\d\d")
 _NOT_YET = re.compile(r"(?i)open|ongoing|nat|none|tb[ad]|2958465.*")
+_OFFSET = re.compile(r"\d:\d\d.*([-+]\d\d:?\d\d|Z)$")
 # The year 2200. Logs give an open end as the year 9999 or the like.
 _NEVER = 230 * 365.25 * DAY
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -71,6 +72,9 @@ def read_times_of_day(table: Table, name: str, days: Floats) -> Floats:
         problem = "is not a time of day; enter it as 18:30"
         is_read = is_blank | ~np.isnan(timestamps.minutes)
         require(is_read, table.argument, problem, error=UnreadableError, code="not_a_date")
+    if timestamps.offset is not None and np.nan_to_num(timestamps.offset).any():
+        problem = f"the offsets from UTC under {shown(table.headings[name].text)} are ignored"
+        table.warn("time_zone", problem, "to have them count, put each time in its date's cell")
     return np.where(is_blank, days, days // DAY * DAY + timestamps.minutes)
 
 
@@ -95,12 +99,8 @@ def _moments(cells: Sequence[Cell], order: Order, argument: str) -> Moments:
     written = [cell for cell in dict.fromkeys(others) if not _is_open(cell)]
     if written:
         timestamps = read_timestamps([_year_first(cell, order) for cell in written])
-        unknown = np.full(len(written), np.nan)
-        minutes = (
-            unknown
-            if timestamps.day is None or timestamps.length is not None
-            else timestamps.minutes
-        )
+        is_dated = timestamps.day is not None and timestamps.length is None
+        minutes = timestamps.minutes if is_dated else np.full(len(written), np.nan)
         for cell in compress(written, np.isnan(minutes)):
             refuse_error(cell, argument, row := cells.index(cell) + 1)
             problem = f"{shown(cell)} is not a date like the others; enter it as 2030-01-31 18:30"
@@ -108,8 +108,11 @@ def _moments(cells: Sequence[Cell], order: Order, argument: str) -> Moments:
         numbers = {cell: number for number, cell in enumerate(written)}
         source = [numbers.get(cell, -1) for cell in others]
         clock[~is_plain] = np.append(minutes, np.nan)[source]
-        if timestamps.offset is not None:
-            offset[~is_plain] = timestamps.offset[source]
+        offsets = timestamps.offset
+        if offsets is None:
+            # The parser gives none unless all have one. Any that do must still be told apart.
+            offsets = np.array([0 if _OFFSET.search(as_text(cell)) else np.nan for cell in written])
+        offset[~is_plain] = offsets[source]
     return Moments(np.where(clock < _NEVER, np.rint(clock), np.nan), offset)
 
 
