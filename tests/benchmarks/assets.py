@@ -39,9 +39,9 @@ YEARS = 10
 def processor_time(job, inputs):
     """The median seconds over all inputs but the first, a warm-up; and every answer."""
     seconds, answers = [], []
-    for each in inputs:
+    for given in inputs:
         start = time.process_time()
-        answers.append(job(each))
+        answers.append(job(given))
         seconds.append(time.process_time() - start)
     return np.median(seconds[1:]), answers
 
@@ -106,18 +106,18 @@ def large_forecasts(count=100_000):
     fleets, life = [fleet(seed) for seed in range(4)], [["shape", 3], ["scale", 40]]
     jobs = {
         "core, given life": (given, fleets),
-        "core, given life, with replacement": (lambda each: given(each, replace=True), fleets),
+        "core, given life, with replacement": (lambda fleet: given(fleet, replace=True), fleets),
         "core, with the fit": (fitted, fleets),
-        "core, with the fit and replacement": (lambda each: fitted(each, replace=True), fleets),
-        "core, with a lognormal fit": (lambda each: fitted(each, "lognormal"), fleets),
-        "core, with a gamma fit": (lambda each: fitted(each, "gamma"), fleets),
+        "core, with the fit and replacement": (lambda fleet: fitted(fleet, replace=True), fleets),
+        "core, with a lognormal fit": (lambda fleet: fitted(fleet, "lognormal"), fleets),
+        "core, with a gamma fit": (lambda fleet: fitted(fleet, "gamma"), fleets),
         "worksheet, given life": (
             lambda ages: call("REL_FAILURE_FORECAST", life, 30, ages),
-            [column(each[0]) for each in fleets],
+            [column(fleet[0]) for fleet in fleets],
         ),
         "worksheet, from a register": (
             lambda rows: call("REL_FAILURE_FORECAST", rows, 30, None, None, None, "as_of=2024"),
-            [register(each) for each in fleets],
+            [register(fleet) for fleet in fleets],
         ),
     }
     print_header(f"30-year forecast, {count:,} assets", "Time")
@@ -151,7 +151,7 @@ def coverage(samples):
             data, ages, truth = one_history(random, name, units, oldest, special)
             try:
                 fit = fit_life(data, distribution=name)
-                values = {key: each.value for key, each in fit.parameters.items()}
+                values = {key: row.value for key, row in fit.parameters.items()}
                 forecasts = [
                     failure_forecast(
                         life, 1, ages, replace="replace" in special, time_per_year=YEARS
@@ -165,7 +165,7 @@ def coverage(samples):
             rows.append([fit.failures, *(f.lower[0] <= truth <= f.upper[0] for f in forecasts)])
         failures, *shares = np.mean(rows, axis=0)
         label = ", ".join(filter(None, [name, special]))
-        print_row(label, f"{units:,}", f"{failures:.0f}", *(f"{each:.1%}" for each in shares))
+        print_row(label, f"{units:,}", f"{failures:.0f}", *(f"{share:.1%}" for share in shares))
 
 
 def main():

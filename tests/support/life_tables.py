@@ -1,5 +1,8 @@
 """Eight synthetic units, four of which failed, in the tables that people keep of them."""
 
+import warnings
+
+from gridrel_addin import DoubtWarning, call
 from gridrel_addin.cells.wording import in_cells
 from gridrel_addin.functions import evaluate
 
@@ -14,7 +17,7 @@ PLAIN_FIT, COUNTED_FIT = [2.51852, 39.8195], [2.6802, 86.7201]
 
 
 def either(failure, suspension):
-    return [failure if each else suspension for each in FAILED]
+    return [failure if has_failed else suspension for has_failed in FAILED]
 
 
 def dated(years, form="{}-01-01"):
@@ -29,10 +32,22 @@ def outcome(name, *arguments):
     """The value, the reason for a refusal, and the warnings of the reading."""
     value, reason, notes = evaluate(name, *arguments)
     assert "a fault in gridrel" not in (reason or ""), arguments
-    warnings = [
-        note for note in notes if note.kind == "doubt" and note.code != "fit_misses_records"
-    ]
-    return value, reason, [warning.message(in_cells) for warning in warnings]
+    warned = [note for note in notes if note.kind == "doubt" and note.code != "fit_misses_records"]
+    return value, reason, [warning.message(in_cells) for warning in warned]
+
+
+def warning_codes(name, *arguments):
+    """Those of a call that is not refused."""
+    _, reason, notes = evaluate(name, *arguments)
+    assert reason is None
+    return [note.code for note in notes if note.kind == "doubt"]
+
+
+def fit(rows, options=None):
+    """The table of REL_LIFE_FIT, whatever it warns of."""
+    rows = rows_of(rows) if isinstance(rows, dict) else rows
+    with warnings.catch_warnings(action="ignore", category=DoubtWarning):
+        return call("REL_LIFE_FIT", rows, None, None, None, options)
 
 
 def fitted(rows, options=None):

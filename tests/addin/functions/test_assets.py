@@ -1,10 +1,9 @@
-import re
-
 import pytest
 from pytest import approx
 
-from gridrel_addin import GridrelError, call
-from support.life_tables import AGES, FAILED, outcome, rows_of
+from gridrel_addin import call
+from support.diagnostics import codes, raises
+from support.life_tables import AGES, FAILED, outcome, rows_of, warning_codes
 from support.lives import EXAMPLE_LIVES
 from support.results import columns, summary
 
@@ -37,11 +36,21 @@ def test_the_table_of_a_fit_is_a_life_that_knows_its_distribution(name):
     expected = approx(call("REL_LIFE_REMAINING", RECORDS, 30, 5, name)[1])
     assert call("REL_LIFE_REMAINING", table, 30, 5, name)[1] == expected
     for other in (None, *set(EXAMPLE_LIVES) - {name}):
-        value, reason, _ = outcome("REL_LIFE_REMAINING", table, 30, 5, other)
         if other is None and name != "gamma":
-            assert value[1] == expected
+            assert call("REL_LIFE_REMAINING", table, 30, 5)[1] == expected
         else:
-            assert re.search("takes|mean_life is not.*give the distribution " + name, reason)
+            with raises("bad_parameters", "life"):
+                call("REL_LIFE_REMAINING", table, 30, 5, other)
+
+
+def test_a_unit_beside_a_parameter_counts_and_a_second_value_is_a_warning():
+    months = [["shape", 3, None], ["scale", 480, "months"]]
+    with raises("not_in_years"):
+        call("REL_REPLACEMENT_AGE", months, 1, 5)
+    with raises("units_differ", "ages"):
+        call("REL_LIFE_REMAINING", months, [["Age, years"], [30]], 5)
+    two_makers = [["shape", 3, 2], ["scale", 40, 50]]
+    assert set(warning_codes("REL_LIFE_REMAINING", two_makers, 30, 5)) == {"two_values"}
 
 
 @pytest.mark.parametrize(
@@ -90,11 +99,12 @@ def test_records_widen_the_interval_and_replacements_add_failures():
 
 
 def test_a_life_in_hours_needs_the_length_of_a_year():
-    assert "time_per_year" in outcome("REL_FAILURE_FORECAST", HOURS, 3)[1]
-    assert "time_per_year" in call("REL_EXPLAIN", "REL_REPLACEMENT_AGE", HOURS, 1, 5)[1][2]
+    with raises("not_in_years", "options"):
+        call("REL_FAILURE_FORECAST", HOURS, 3)
+    assert codes("error", "REL_REPLACEMENT_AGE", HOURS, 1, 5) == ["not_in_years"]
     hourly = call("REL_FAILURE_FORECAST", HOURS, 3, None, None, None, "time_per_year=3000")
     assert hourly[-1] == approx(call("REL_FAILURE_FORECAST", RECORDS, 3)[-1])
-    assert "taken as years" in outcome("REL_FAILURE_FORECAST", HOURS[1:], 3)[2][0]
+    assert warning_codes("REL_FAILURE_FORECAST", HOURS[1:], 3) == ["may_not_be_years"]
 
 
 def test_replacement_age_and_spares():
@@ -112,7 +122,7 @@ def test_replacement_age_and_spares():
         "spares": 6,
         "service_level": approx(0.9664915),
     }
-    assert "taken as hours" in outcome("REL_SPARES", 100, 0.02, 1.5)[2][0]
+    assert warning_codes("REL_SPARES", 100, 0.02, 1.5) == ["lead_time_in_hours"]
 
 
 def test_kaplan_meier():
@@ -120,7 +130,7 @@ def test_kaplan_meier():
     assert list(found) == ["time", "at_risk", "reliability", "lower", "upper"]
     assert (found["at_risk"], found["reliability"][1]) == ([8, 6, 5, 3], approx(7 / 8 * 5 / 6))
     gap = [["time", "entry"], [5, 0], [20, 10], [30, 10]]
-    assert "failed at 5" in outcome("REL_LIFE_EMPIRICAL", gap)[2][0]
+    assert warning_codes("REL_LIFE_EMPIRICAL", gap) == ["risk_set_emptied"]
 
 
 def test_two_of_three():
@@ -130,28 +140,37 @@ def test_two_of_three():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "reason"),
+    ("life", "ages", "options", "reason"),
     [
-        (("REL_LIFE_REMAINING", [*WEIBULL, ["location", 5]], 30, 5), 'row 3: "location" is not a'),
-        (("REL_LIFE_REMAINING", [*WEIBULL, ["shape", 2]], 30, 5), "row 3: shape needs one value"),
-        (("REL_LIFE_REMAINING", "scale=40", 30, 5), "cannot be a life alone"),
-        (("REL_LIFE_REMAINING", WEIBULL, [1990, 2005], 5), "calendar years"),
-        (("REL_LIFE_REMAINING", HOURS, [["Age, years"], [5]], 5), "unit differs"),
-        (("REL_LIFE_REMAINING", WEIBULL, 30, 5, None, "mode=A"), "applies only to records"),
-        (("REL_LIFE_REMAINING", WEIBULL, 30, 5, None, "as_of=2024"), "only to a register"),
-        (("REL_FAILURE_FORECAST", WEIBULL, 5), "fleet: is missing"),
-        (("REL_FAILURE_FORECAST", WEIBULL, 5, [1990, 2005]), "calendar years"),
-        (("REL_FAILURE_FORECAST", WEIBULL, 5, [["Installed"], [1990]]), "the option as_of"),
-        (("REL_FAILURE_FORECAST", WEIBULL, 5, [*FLEET, [-1, 2]]), 'fleet, row 5, "age"'),
-        (("REL_FAILURE_FORECAST", WEIBULL, 5, FLEET, None, None, "replace=soon"), "yes, no"),
-        (("REL_REPLACEMENT_AGE", [[5, "S"], [6, "S"]], 1, 5), "life: there is no estimate"),
+        ([*WEIBULL, ["location", 5]], 30, None, ("bad_parameters", "life", 3)),
+        ([*WEIBULL, ["shape", 2]], 30, None, ("bad_parameters", "life", 3)),
+        ([["distribution", "gamma"]] * 2 + WEIBULL, 30, None, ("bad_parameters", "life", 2)),
+        ([["mean (years)", 30], ["sd (months)", 40]], 30, None, ("units_differ", "life", 2)),
+        ("scale=40", 30, None, ("bad_parameters", "life")),
+        ([[3], [40]], 30, None, ("bad_parameters", "life")),
+        ([[3, 40]], 30, None, ("bad_parameters", "life")),
+        ([[5, "S"], [6, "S"]], 30, None, ("no_failures", "life")),
+        (WEIBULL, [1990, 2005], None, ("calendar_years", "ages")),
+        (HOURS, [["Age, years"], [5]], None, ("units_differ", "ages")),
+        (WEIBULL, 30, "mode=A", ("not_applicable",)),
+        (WEIBULL, 30, "as_of=2024", ("not_applicable", "options")),
     ],
 )
-def test_refusals(arguments, reason):
-    assert re.search(reason, outcome(*arguments)[1])
+def test_lives_and_ages_that_are_refused(life, ages, options, reason):
+    with raises(*reason):
+        call("REL_LIFE_REMAINING", life, ages, 5, None, options)
 
 
-@pytest.mark.parametrize("life", [[[3], [40]], [[3, 40]]])
-def test_parameters_without_their_names_are_not_fitted_as_two_failures(life):
-    with pytest.raises(GridrelError, match=r"^life: two bare numbers .* their names"):
-        call("REL_LIFE_REMAINING", life, 30, 5)
+@pytest.mark.parametrize(
+    ("fleet", "options", "reason"),
+    [
+        (None, None, ("missing", "fleet")),
+        ([1990, 2005], None, ("calendar_years", "fleet")),
+        ([["Installed"], [1990]], None, ("missing_as_of", "fleet")),
+        ([*FLEET, [-1, 2]], None, ("negative", "fleet", 5, "age")),
+        (FLEET, "replace=soon", ("unknown_choice", "options", None, "replace")),
+    ],
+)
+def test_fleets_that_are_refused(fleet, options, reason):
+    with raises(*reason):
+        call("REL_FAILURE_FORECAST", WEIBULL, 5, fleet, None, None, options)

@@ -10,10 +10,10 @@ from gridrel_addin import call
 from gridrel_addin.functions import FUNCTIONS, evaluate
 from gridrel_workbooks.datasets.bearings import LIVES
 from gridrel_workbooks.datasets.launch_vehicle import LARGEST
-from support.diagnostics import raises
-from support.results import columns, refusal, summary
+from support.diagnostics import codes, raises
+from support.results import columns, summary
 
-NAMES = [name for name, each in FUNCTIONS.items() if each.topic.startswith("Equipment")]
+NAMES = [name for name, function in FUNCTIONS.items() if function.topic.startswith("Equipment")]
 CHAIN = [["both", "one", 2], ["one", "both", 9], ["one", "none", 1], ["none", "one", 18]]
 NUMBERS = [0.0, 1.0, 2.0, 0.5, 0.9, 7.0, 30.0, 1 + 1e-8, 1e-9, 1e9, 1e-308, 5e-324, 1e300, 9e307]
 ODD = [*NUMBERS, -1.0, None, "", "text", True, "#N/A"]
@@ -23,7 +23,8 @@ def test_single_values_broadcast():
     ages = call("REL_WEIBULL_DOWNTIME", 5.2, 19, [[12], [12]], 10, [[None], [10]])
     assert np.ravel(ages) == approx([0.3995770044, 0.3997889160])
     assert np.ravel(call("REL_SUDDEN_DOWNTIME", [1, 2], 87.6)) == approx([0.01, 0.02])
-    assert "row 2" in refusal("#NUM!", "REL_OUTAGE_COST", [0.1, 4], 1, 1, 1)
+    with raises("above_one", "downtime", 2):
+        call("REL_OUTAGE_COST", [0.1, 4], 1, 1, 1)
     both = call("REL_TAIL_PROB", LARGEST[400], 400, 0.3, ["lognormal", "Gumbel"])
     assert np.ravel(both) == approx([2.6757e-5, 6.7112e-5], rel=1e-4)
 
@@ -45,9 +46,19 @@ def test_components_as_people_keep_them(rows):
 
 
 def test_components_that_are_refused():
-    assert 'row 2, "mttr": is blank' in refusal("#VALUE!", "REL_IN_SERIES", [[1, 5], [2, None]])
-    per_km = [["Failure rate, 1/km/year", "mttr"], [1, 5]]
-    assert 'add a column "length"' in refusal("#VALUE!", "REL_IN_PARALLEL", per_km)
+    with raises("blank", "components", 2, "mttr"):
+        call("REL_IN_SERIES", [[1, 5], [2, None]])
+    with raises("missing_column", "components", None, "Failure rate, 1/km/year"):
+        call("REL_IN_PARALLEL", [["Failure rate, 1/km/year", "mttr"], [1, 5]])
+
+
+@pytest.mark.parametrize(
+    ("header", "agrees", "differs"), [("mttf (years)", 9, 30), ("repair_rate", 1752, 100)]
+)
+def test_an_inverse_that_disagrees_is_a_warning(header, agrees, differs):
+    for value, warnings in [(agrees, []), ("#DIV/0!", []), (differs, ["columns_disagree"])]:
+        rows = [["failure_rate", "mttr", header], [0.1, 5, value]]
+        assert codes("doubt", "REL_IN_SERIES", rows) == warnings
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,7 @@ def test_the_transformers(factor, moments, downtimes, printed, printed_costs):
     assert found == approx(printed, rel=0.03)
     sudden = equipment.sudden_downtime(0.08, 60)
     assert sudden == approx(5.479e-4, abs=1e-7)
-    both = [equipment.combined_downtime([each, sudden]) for each in printed]
+    both = [equipment.combined_downtime([wear, sudden]) for wear in printed]
     assert equipment.outage_cost(both, 0.9, 60, 12000) == approx(printed_costs, rel=2e-4)
 
 

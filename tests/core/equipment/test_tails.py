@@ -28,7 +28,7 @@ def highest(function, start):
 )
 def test_the_launch_vehicle(runs, distribution, parameters, probability):
     fit = fit_tail(LARGEST[runs], runs, 0.3, distribution)
-    assert [each.value for each in fit.parameters.values()] == approx(
+    assert [row.value for row in fit.parameters.values()] == approx(
         parameters, 1e-6, 6e-7 if distribution == "gumbel" else 6e-6
     )
     assert fit.probability == (approx(probability, abs=6e-10), None, None)
@@ -55,8 +55,8 @@ def test_censored_likelihood_against_scipy(distribution):
     fit = fit_tail(kept, 400, 0.3, distribution, "mle")
     (location, scale), top = highest(height, [x[0], np.ptp(x)])
     expected = [1 / scale, -location / scale] if is_log else [location, scale]
-    assert [each.value for each in fit.parameters.values()] == approx(expected, rel=1e-4)
-    assert all(each.lower < each.value < each.upper for each in fit.parameters.values())
+    assert [row.value for row in fit.parameters.values()] == approx(expected, rel=1e-4)
+    assert all(row.lower < row.value < row.upper for row in fit.parameters.values())
     assert fit.probability.value == approx(peer.sf(limit, location, scale), rel=1e-3)
     for bound in fit.probability[1:]:
         z = peer.isf(bound)
@@ -87,8 +87,8 @@ def test_the_pareto_against_scipy(true_shape, limit):
             )
 
         profiles = [
-            highest(lambda each, side=side: height(shapes[side], each), [2 * scale])[1],
-            highest(lambda each, side=side: height(each, scales[side]), [0.3])[1],
+            highest(lambda other, side=side: height(shapes[side], other), [2 * scale])[1],
+            highest(lambda other, side=side: height(other, scales[side]), [0.3])[1],
         ]
         if fit.probability[side]:
             profiles.append(highest(at_probability, [shape, 0.06])[1])

@@ -41,9 +41,9 @@ def test_the_interval_is_that_of_the_convolved_binomials(seed):
     )
     for year in (1, 4, 15, 40, 90):
         chance = 1 - peer.sf(ages + year) / peer.sf(ages)
-        each = [stats.binom.pmf(range(n + 1), n, p) for n, p in zip(counts, chance, strict=True)]
+        chances = [stats.binom.pmf(range(n + 1), n, p) for n, p in zip(counts, chance, strict=True)]
         assert found.cumulative[year - 1] == approx(counts @ chance)
-        expected = quantiles(reduce(np.convolve, each), [(1 - level) / 2, (1 + level) / 2])
+        expected = quantiles(reduce(np.convolve, chances), [(1 - level) / 2, (1 + level) / 2])
         assert bounds(found, year - 1) == expected
 
 
@@ -88,10 +88,10 @@ def test_with_a_fixed_shape_the_interval_is_the_known_predictive_one(replace):
     fit = fit_life([5, 9, 14, 20], [1, 1, 1, 0], [1, 2, 3, 300], distribution="exponential")
     rates = stats.gamma.ppf((np.arange(2000) + 0.5) / 2000, 6, scale=1 / 6065)[:, None]
     counts = np.arange(200)
-    each = stats.binom.pmf(counts, 300, -np.expm1(-30 * rates))
+    chances = stats.binom.pmf(counts, 300, -np.expm1(-30 * rates))
     if replace:
-        each = stats.poisson.pmf(counts, 300 * 30 * rates)
-    assert bounds(failure_forecast(fit, 30, replace=replace)) == quantiles(each.mean(axis=0))
+        chances = stats.poisson.pmf(counts, 300 * 30 * rates)
+    assert bounds(failure_forecast(fit, 30, replace=replace)) == quantiles(chances.mean(axis=0))
 
 
 def test_with_a_free_shape_the_interval_agrees_with_a_plain_grid():
@@ -103,9 +103,9 @@ def test_with_a_free_shape_the_interval_agrees_with_a_plain_grid():
     # A step in ln(hazard) is 1 / shape of a step in ln(scale).
     weight = height * np.exp(-hazard * (sound + shares.sum(axis=1, keepdims=True))) / shape
     chance = -np.expm1(-hazard * (1.5**shape - 1))
-    each = stats.binom.pmf(np.arange(sound + 1)[:, None], sound, chance.ravel())
+    chances = stats.binom.pmf(np.arange(sound + 1)[:, None], sound, chance.ravel())
     found = failure_forecast(fit_life([*failures, age], [1] * 5 + [0], [1] * 5 + [sound]), 10)
-    assert bounds(found) == approx(quantiles(each @ weight.ravel() / weight.sum()), rel=0.03)
+    assert bounds(found) == approx(quantiles(chances @ weight.ravel() / weight.sum()), rel=0.03)
 
 
 def test_the_interval_covers_where_that_of_the_estimate_alone_does_not():
@@ -116,7 +116,7 @@ def test_the_interval_covers_where_that_of_the_estimate_alone_does_not():
         truth = np.sum((life > age) & (life < age + 15))
         lower, upper = bounds(failure_forecast(fit, 1, time_per_year=15))
         held += lower <= truth <= upper
-        alone = LifeDistribution(**{name: each.value for name, each in fit.parameters.items()})
+        alone = LifeDistribution(**{name: row.value for name, row in fit.parameters.items()})
         lower, upper = bounds(failure_forecast(alone, 15, age[life > age]))
         held_alone += lower <= truth <= upper
     assert held >= 35
@@ -129,7 +129,7 @@ def test_many_records_leave_only_the_chance_of_the_count(name):
         [0, 10, 20, 30, 40], [10, 20, 30, 40, None], np.array([2, 7, 12, 10, 19]) * 1e5
     )
     fit = fit_life(data, distribution=name)
-    alone = LifeDistribution(name, **{key: each.value for key, each in fit.parameters.items()})
+    alone = LifeDistribution(name, **{key: row.value for key, row in fit.parameters.items()})
     fitted, given = (failure_forecast(life, 10, [5, 30], 200) for life in (fit, alone))
     assert fitted.cumulative == approx(given.cumulative)
     assert np.array([fitted.lower, fitted.upper]) == approx(

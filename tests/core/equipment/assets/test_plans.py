@@ -44,7 +44,7 @@ def test_remaining_life_where_the_survival_underflows():
 @pytest.mark.parametrize("name", EXAMPLE_LIVES)
 def test_a_fit_serves_as_a_life(name):
     fit = fit_life([12, 19, 23, 27, 31], [1, 0, 1, 1, 0], distribution=name)
-    given = LifeDistribution(name, **{key: each.value for key, each in fit.parameters.items()})
+    given = LifeDistribution(name, **{key: row.value for key, row in fit.parameters.items()})
     assert given.mean_life == approx(fit.mean_life.value)
     early, late = fit.curve([10, 15]).reliability
     assert remaining_life(fit, 10, 5).failure_probability == approx([1 - late / early])
@@ -77,7 +77,8 @@ def test_no_age_on_a_fine_grid_is_cheaper(name, parameters, failure_cost, rate):
     peer, ages = scipy_life(name, parameters.values()), np.linspace(0, 900, 45_001)
     discount = (1 + rate) ** -ages
     service, failures = (
-        integrate.cumulative_simpson(discount * each(ages), x=ages) for each in (peer.sf, peer.pdf)
+        integrate.cumulative_simpson(discount * curve(ages), x=ages)
+        for curve in (peer.sf, peer.pdf)
     )
     costs = (failure_cost * failures + (discount * peer.sf(ages))[1:]) / service
     found = replacement_age(LifeDistribution(name, **parameters), 1, failure_cost, rate)

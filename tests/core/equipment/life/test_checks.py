@@ -84,6 +84,21 @@ def test_failures_within_intervals_are_all_counted():
     assert table.observed.sum() == approx(31) and table.expected.sum() == approx(31, rel=0.01)
 
 
+@pytest.mark.parametrize("entry", [0, [0, 0, 0, 15, 15, 15]])
+def test_a_row_for_each_inspected_unit_gives_what_rows_with_counts_do(entry):
+    columns = [0, 10, 20, 20, 30, 40], [10, 20, 30, 30, 40, None], np.broadcast_to(entry, 6)
+    counts = [20, 70, 60, 60, 100, 190]
+    lower, upper, entries = (np.repeat(column, counts) for column in columns)
+    few = fit_life(equipment.interval_data(*columns[:2], counts, entry))
+    many = fit_life(equipment.interval_data(lower, upper, 1, entries))
+    assert many.log_likelihood == approx(few.log_likelihood) and many.b10 == approx(few.b10)
+    assert equipment.check_life(many).expected == approx(equipment.check_life(few).expected)
+
+
+def test_points_are_ranked_even_if_the_fit_is_too_large_to_hold():
+    assert [*equipment.life_ranks([1e-300, 1e300, 1.7e308], [1, 1, 0], [1, 1, 3]).rank] == [1, 2]
+
+
 def test_a_bad_year_is_named_and_widens_a_forecast():
     with warns("fit_misses_records") as said:
         fit = fit_life(register(*fleet(bad_year=0.15)))
@@ -139,6 +154,14 @@ def test_groups_are_fitted_tested_and_forecast_apart():
     assert remaining.failure_probability == approx([1 - f.sf(35) / f.sf(30) for f in alone[::-1]])
     with raises("unknown_group"):
         equipment.remaining_life(groups, [30], 5, group=["C"])
+    with raises("not_applicable", "group"):
+        equipment.failure_forecast(groups, 5, group=["A"])
+
+
+def test_a_label_is_one_group_whether_it_is_a_number_or_text():
+    data = LifeData([5, 9, 12, 14, 20, 21, 15, 22, 28, 35, 7, 30])
+    groups = equipment.fit_groups(data, [1, 1, 1, "1", "1", "1", *[2] * 6])
+    assert groups.to_frame()["units"].tolist() == [6, 6, 12]
 
 
 def test_groups_with_few_failures_say_what_they_borrow():

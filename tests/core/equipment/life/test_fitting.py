@@ -24,7 +24,7 @@ Z = stats.norm.ppf(0.975)
 
 
 def values(fit):
-    return [each.value for each in fit.parameters.values()]
+    return [row.value for row in fit.parameters.values()]
 
 
 def records(failures, suspensions):
@@ -42,8 +42,8 @@ def field_data(seed=0):
 
 def peer_likelihood(name, parameters, time, failed, count, entry):
     peer, arguments = PEERS[name][0], PEERS[name][1](*parameters)
-    each = np.where(failed, peer.logpdf(time, *arguments), peer.logsf(time, *arguments))
-    return count @ (each - np.where(entry > 0, peer.logsf(entry, *arguments), 0))
+    terms = np.where(failed, peer.logpdf(time, *arguments), peer.logsf(time, *arguments))
+    return count @ (terms - np.where(entry > 0, peer.logsf(entry, *arguments), 0))
 
 
 def test_the_ball_bearings():
@@ -146,7 +146,7 @@ def test_the_peak_and_wald_bounds_against_scipy(name):
         return at(best) + np.array([0, -Z, Z]) * math.sqrt(slope @ covariance @ slope)
 
     margin = Z * np.sqrt(np.diag(covariance))
-    assert [each.upper for each in fit.parameters.values()] == approx(natural(best + margin), 1e-4)
+    assert [row.upper for row in fit.parameters.values()] == approx(natural(best + margin), 1e-4)
     there, back = (float, np.array) if name == "normal" else (math.log, np.exp)
     assert fit.mean_life == approx(back(bounds(lambda life: there(life.mean()))), rel=1e-4)
     assert fit.b10 == approx(back(bounds(lambda life: there(life.ppf(0.1)))), rel=1e-4)
@@ -274,7 +274,8 @@ def test_regression_recovers_points_on_a_line(method, name, parameters):
 def test_regression_bounds_hold_the_likelihood_bounds_and_the_value():
     time, failed, count = [1, 50, 60, 70, 75], [1, 1, 1, 1, 0], [1, 30, 30, 30, 5]
     best, line = (
-        fit_life(time, failed, count, method=each).parameters["shape"] for each in ("mle", "rry")
+        fit_life(time, failed, count, method=method).parameters["shape"]
+        for method in ("mle", "rry")
     )
     assert line.value < best.lower
     assert line[1:] == (line.value, best.upper)

@@ -38,13 +38,13 @@ def mixed_records(seed=0, size=80):
 def log_likelihood(name, values, lower, upper, count, entry):
     peer = scipy_life(name, values)
     within = np.where(lower > 0, peer.sf(lower), 1) - peer.sf(upper)
-    each = np.where(lower == upper, peer.pdf(lower), within)
-    return count @ np.log(each / np.where(entry > 0, peer.sf(entry), 1))
+    chances = np.where(lower == upper, peer.pdf(lower), within)
+    return count @ np.log(chances / np.where(entry > 0, peer.sf(entry), 1))
 
 
 def test_inspections_every_ten_years():
     fit = fit_life(INSPECTIONS)
-    assert [each.value for each in fit.parameters.values()] == approx([2.240356, 40.39544])
+    assert [row.value for row in fit.parameters.values()] == approx([2.240356, 40.39544])
     assert (fit.failures, fit.suspensions, fit.correlation) == (31, 19, None)
     assert compare_lives(INSPECTIONS).distribution[-1] == "exponential"
 
@@ -53,7 +53,7 @@ def test_inspections_every_ten_years():
 def test_the_estimate_and_wald_bounds_agree_with_scipys_likelihood(name):
     records = mixed_records()
     fit = fit_life(interval_data(*records), distribution=name)
-    best = np.array([each.value for each in fit.parameters.values()])
+    best = np.array([row.value for row in fit.parameters.values()])
 
     def height(move):
         return log_likelihood(name, best * np.exp(move), *records)
@@ -167,7 +167,7 @@ def test_small_random_tables_give_a_peak_or_a_refusal():
         except NoAnswerError:
             continue
         fitted += 1
-        best = np.array([each.value for each in fit.parameters.values()])
+        best = np.array([row.value for row in fit.parameters.values()])
         with np.errstate(all="ignore"):
             for move in random.normal(0, 0.01, (3, len(best))):
                 assert (

@@ -21,7 +21,7 @@ DAYS = [
     "form",
     [
         list,
-        lambda texts: [each and date.fromisoformat(each) for each in texts],
+        lambda texts: [text and date.fromisoformat(text) for text in texts],
         lambda texts: np.array(texts, "datetime64[D]"),
         lambda texts: pd.to_datetime(pd.Series(texts)),
         lambda texts: pd.to_datetime(pd.Series(texts)).tolist(),

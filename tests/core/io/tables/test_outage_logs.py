@@ -6,6 +6,7 @@ from datetime import date, time
 import pytest
 from pytest import approx
 
+from gridrel.diagnostics import Function
 from gridrel_addin import call
 from support.diagnostics import codes, raises
 from support.outage_logs import GADS_LOG, JANUARY, at, records, stats
@@ -166,6 +167,29 @@ def test_an_open_event_lasts_to_the_end_of_the_period(end):
     assert codes("doubt", "REL_OUTAGE_STATS", log, NORD, JANUARY) == ["open_end"]
 
 
+@pytest.mark.parametrize(
+    ("duration", "hours", "warnings"),
+    [
+        (5, 5 + 10, []),
+        (9, 5 + 44, ["columns_disagree", "open_end"]),
+        ("5:00", 5 + 44, ["open_end"]),
+    ],
+)
+def test_durations_fill_blank_ends_if_they_agree_with_the_others(duration, hours, warnings):
+    log = [[*HEADER, "duration"], [*SOUND, duration], ["Nord", "forced", at(700), None, 10]]
+    assert stats(log, NORD)["forced_hours"] == hours
+    assert codes("doubt", "REL_OUTAGE_STATS", log, NORD, JANUARY) == warnings
+
+
+def test_no_offset_from_utc_is_lost_in_silence():
+    log = [HEADER, ["Nord", "forced", "13/01/2031 10:00 +01:00", "14/01/2031 10:00 +02:00"]]
+    assert stats(log, NORD)["forced_hours"] == 23
+    with raises("time_zone", "events", 3, "start"):
+        stats([*log, ["Nord", "forced", "15/01/2031 10:00", "16/01/2031 10:00"]], NORD)
+    split = [[*HEADER, "end time"], ["Nord", "forced", "2031-01-13", "2031-01-14", "10:00+02:00"]]
+    assert codes("doubt", "REL_OUTAGE_STATS", split, NORD, JANUARY) == ["time_zone"]
+
+
 def test_units_of_one_number_in_two_plants_stay_apart():
     log = [["plant", *HEADER], *([plant, 1, *SOUND[1:]] for plant in ("Nord", "Sud"))]
     assert [row["name"] for row in records("REL_OUTAGE_STATS", log)] == ["Nord 1", "Sud 1"]
@@ -189,4 +213,4 @@ def test_units_that_cannot_be_matched_to_a_log(code, units):
 def test_a_log_given_as_units_or_as_lives_is_pointed_here(function, log):
     with raises("outage_log") as caught:
         call(function, log)
-    assert "REL_OUTAGE_UNITS" in str(caught.value)
+    assert Function("outage_units", "equipment.outage_units") in caught.value.fix

@@ -3,9 +3,7 @@ from pytest import approx
 
 from gridrel.io.tables.life.records import read_life_data
 from gridrel_addin import call
-from support.accounts import account
-from support.diagnostics import raises
-from support.results import refusal
+from support.diagnostics import codes, raises
 
 TIMES = [10.0, 20.0, 35.0, 40.0]
 
@@ -168,7 +166,8 @@ def test_errors_name_the_row_of_the_range():
     rows = [["Pumps"], ["Life, h"], [10], [0], [35]]
     with raises("out_of_range", "data", 4, "Life, h"):
         call("REL_LIFE_FIT", rows)
-    assert "row 5" in refusal("#N/A", "REL_LIFE_FIT", flagged("failed", 1, "#N/A"))
+    with raises("error_in_cell", "data", 5, "failed"):
+        call("REL_LIFE_FIT", flagged("failed", 1, "#N/A"))
 
 
 @pytest.mark.parametrize(
@@ -182,4 +181,4 @@ def test_errors_name_the_row_of_the_range():
 )
 def test_times_that_may_all_be_dates_are_a_warning(header, first, is_warned):
     rows = [[header, "Failed"], [first, 1], [42_350, 1], [44_980, 0]]
-    assert ("recent date" in str(account("doubt", "REL_LIFE_FIT", rows))) == is_warned
+    assert ("unclear_ages" in codes("doubt", "REL_LIFE_FIT", rows)) == is_warned

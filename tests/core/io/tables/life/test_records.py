@@ -18,13 +18,14 @@ from support.life_tables import (
     PLAIN_FIT,
     dated,
     either,
+    fit,
     fitted,
     rows_of,
 )
 
 STATUS = either("F", "S")
 KNOWN = {"Age": AGES, "Status": STATUS}
-LATE_FIT = [each.value for each in fit_life(AGES, FAILED, 1, ENTRIES).parameters.values()]
+LATE_FIT = [row.value for row in fit_life(AGES, FAILED, 1, ENTRIES).parameters.values()]
 LOWER, UPPER, FOUND = [0, 10, 20, 30, 40], [10, 20, 30, 40, None], [2, 7, 12, 10, 19]
 INSPECTED_FIT = [2.240356, 40.39544]
 INSTALLED = [2009, 2005, 1998, 1994, 1993, 1987, 1986, 1983]
@@ -197,10 +198,10 @@ def test_codes_are_read_once_the_header_says_what_they_mean(header):
 
 def test_calendar_years_are_not_ages():
     columns = {"Install year": INSTALLED, "Status": STATUS}
-    assert re.search('not ages.*"failed_on".*"time"', fitted(columns)[0])
     assert fitted(columns | {"time": AGES})[0] == approx(PLAIN_FIT, rel=2e-5)
-    assert "not ages" in fitted({"Year": INSTALLED, "Status": STATUS})[0]
-    assert "not ages" in fitted([[year] for year in INSTALLED])[0]
+    for rows in (columns, {"Year": INSTALLED, "Status": STATUS}, [[year] for year in INSTALLED]):
+        with raises("calendar_years", "data"):
+            fit(rows)
     assert fitted({"Life, h": INSTALLED})[0] == fitted({"time": INSTALLED})[0]
 
 
@@ -241,6 +242,9 @@ def test_calendar_years_are_not_ages():
             ("incomplete_interval", "data", 2, "time"),
         ),
         (KNOWN | {"lower": [None, *ENTRIES[1:]]}, ("blank", "data", 2, "lower")),
+        ({"lower": [1, "inf"], "upper": [2, 8]}, ("not_a_number", "data", 3, "lower")),
+        ({"lower": [1, 3], "upper": [2, -math.inf]}, ("not_finite", "data", 3, "upper")),
+        ({"time": [5, 7], "entry": [1, "inf"]}, ("not_a_number", "data", 3, "entry")),
         ({"lower": [1, 9], "upper": [2, 8]}, ("out_of_range", "data", 3, "upper")),
         (KNOWN | {"lower": [2, 19, 30, 17, 31, 24, 38, 41]}, ("out_of_range", "data", 4, "lower")),
         (
@@ -264,18 +268,26 @@ def test_one_mode_at_a_time(has_status):
     modes = ["Bushing", None, "Winding", "bushing", None, "Bushing", None, None]
     columns = (KNOWN if has_status else {"Age": AGES}) | {"Failure mode": modes}
     alone = LifeData(AGES, [1, 0, 0, 1, 0, 1, 0, 0])
-    expected = [each.value for each in fit_life(alone).parameters.values()]
+    expected = [row.value for row in fit_life(alone).parameters.values()]
     assert fitted(columns, "mode=BUSHING") == (approx(expected), [])
     assert fitted(columns, "mode=Bushing, Winding")[0] == approx(PLAIN_FIT, rel=2e-5)
-    assert 'there are "Bushing", "Winding"' in fitted(columns, "mode=Bush")[0]
-    assert 'no column "mode"' in fitted(KNOWN, "mode=Bushing")[0]
+    with raises("unknown_mode", column="Failure mode"):
+        fit(columns, "mode=Bush")
+    with raises("missing_column"):
+        fit(KNOWN, "mode=Bushing")
+
+
+def test_an_open_end_leaves_its_column_the_tables_decimal_mark():
+    rows = [["lower", "upper"], ["0,5", "1,125"], ["1,5", "2,125"], ["2,125", "3,250"]]
+    numbers = [["lower", "upper"], [0.5, 1.125], [1.5, 2.125], [2.125, 3.25]]
+    assert fit([*rows, ["3,5", "Inf"]]) == fit([*numbers, [3.5, None]])
 
 
 def clean_table(dice):
     """One of the three forms, with some of the columns that it may have."""
     size = dice.randint(8, 30)
     entry = [dice.choice([0, dice.randint(1, 9)]) for _ in range(size)]
-    time = [each + dice.choice([0, 0.5]) + dice.randint(8, 45) for each in entry]
+    time = [age + dice.choice([0, 0.5]) + dice.randint(8, 45) for age in entry]
     failed = [1, 1, 1, 0, *(dice.randint(0, 1) for _ in range(size - 4))]
 
     def where(values, wanted=1):
@@ -291,7 +303,7 @@ def clean_table(dice):
     retired = [end if at % 2 else None for at, end in enumerate(where(ends, 0))]
     needed, optional = dice.choice(
         [
-            ({"time": time}, {"failed": [words[each] for each in failed], "entry": entry}),
+            ({"time": time}, {"failed": [words[flag] for flag in failed], "entry": entry}),
             ({"time": time, "failed": failed}, {"lower": lower, "entry": entry}),
             ({"lower": lower, "upper": where(time)}, {"entry": entry}),
             (
@@ -301,7 +313,7 @@ def clean_table(dice):
         ]
     )
     optional["count"] = [dice.choice([1, 1, 2, 5, 40]) for _ in range(size)]
-    chosen = [*needed.items(), *(each for each in optional.items() if dice.random() < 0.7)]
+    chosen = [*needed.items(), *(column for column in optional.items() if dice.random() < 0.7)]
     dice.shuffle(chosen)
     return dict(chosen), "as_of=2024; records_from=1900" if "in_service" in needed else None
 
@@ -315,7 +327,9 @@ def test_no_column_that_matters_is_lost_in_silence_and_no_other_is_felt(seed):
     assert not warnings
     for name in columns:
         unknown = dice.choice(["Zq", "Field 7", "Wert", "Col B", "VAR_3"])
-        renamed = {unknown if each == name else each: cells for each, cells in columns.items()}
+        renamed = {
+            unknown if header == name else header: cells for header, cells in columns.items()
+        }
         found, warnings = fitted(renamed, options)
         assert isinstance(found, str) or warnings or found == approx(expected), name
     size = len(next(iter(columns.values())))

@@ -1,9 +1,9 @@
-import re
 from datetime import date, datetime
 
 import pytest
 from pytest import approx
 
+from gridrel.diagnostics import Option
 from gridrel.equipment import fit_life
 from gridrel_addin import call
 from gridrel_addin.functions import FUNCTIONS
@@ -16,9 +16,11 @@ from support.life_tables import (
     STARTS,
     dated,
     either,
+    fit,
     fitted,
     outcome,
     rows_of,
+    warning_codes,
 )
 
 AS_OF = "as_of=2024-01-01"
@@ -48,9 +50,10 @@ def serials(years):
         dated,
         serials,
         lambda years: [year and datetime(year, 1, 1) for year in years],
+        lambda years: [date(year, 1, 1) if year else date.max for year in years],
         lambda years: dated(years, "1 Jan {}"),
         lambda years: dated(years, "01/01/{} 00:00"),
-        lambda years: [each or "9999-12-31" for each in dated(years, "{}0101")],
+        lambda years: [text or "9999-12-31" for text in dated(years, "{}0101")],
     ],
 )
 def test_registers_as_people_keep_them(headers, form):
@@ -91,13 +94,15 @@ def test_a_retirement_is_refused_until_it_is_said_to_be_a_failure_and_as_of_is_g
             "retirement_date": either("2021-01-01", None),
         }
     )
-    assert re.search('"retirement_date".*head it "failed_on".*as_of', fitted(rows)[0])
-    assert 'head it "failed_on"' in fitted(rows, AS_OF)[0]
+    for options in (None, AS_OF):
+        with raises("unclear_status", column="retirement_date"):
+            fit(rows, options)
     fixed = call("REL_COLUMNS", rows, "failed_on=retirement_date")
-    assert "the option as_of" in fitted(fixed)[0]
-    found, (warning,) = fitted(fixed, AS_OF)
-    assert found == NEARLY
-    assert re.search("from 1983.*from 2021.*records_from", warning)
+    with raises("missing_as_of") as caught:
+        fit(fixed)
+    assert Option("as_of") in caught.value.fix
+    assert fitted(fixed, AS_OF)[0] == NEARLY
+    assert warning_codes("REL_LIFE_FIT", fixed, None, None, None, AS_OF) == ["failures_may_be_lost"]
 
 
 @pytest.mark.parametrize("header", ["retired_on", "End of life date", "Circuit removal year"])
@@ -117,9 +122,9 @@ def test_a_retirement_beside_failures_is_a_suspension_that_cannot_fail_again(hea
     ],
 )
 def test_older_units_enter_at_records_from(columns, options):
-    fit = fit_life(AGES, FAILED, 1, [max(1996 - year, 0) for year in STARTS])
+    late = fit_life(AGES, FAILED, 1, [max(1996 - year, 0) for year in STARTS])
     assert fitted(columns, options) == (
-        approx([each.value for each in fit.parameters.values()]),
+        approx([row.value for row in late.parameters.values()]),
         [],
     )
 
@@ -139,7 +144,9 @@ def test_dates_of_inspections():
 def test_day_and_month_are_told_apart_by_the_whole_table_or_by_the_option():
     iso = {"in_service": dated(STARTS, "{}-02-03"), "failed_on": dated(ENDS, "{}-11-04")}
     american = {"in_service": dated(STARTS, "02/03/{}"), "failed_on": dated(ENDS, "11/04/{}")}
-    assert "date_order=mdy" in fitted(american, AS_OF)[0]
+    with raises("unclear_date", "data", 2, "in_service") as caught:
+        fit(american, AS_OF)
+    assert Option("date_order", "mdy") in caught.value.fix
     assert fitted(american, f"{AS_OF}; date_order=mdy") == fitted(iso, AS_OF)
     iso["failed_on"][0], american["failed_on"][0] = "2002-11-25", "11/25/2002"
     assert fitted(american, AS_OF) == fitted(iso, AS_OF)
@@ -186,7 +193,19 @@ NEED_MORE_THAN_AGES = ("REL_LIFE_CHECK", "REL_LIFE_BACKTEST", "REL_LIFE_GROUPS")
 
 
 def test_as_of_is_refused_where_there_are_no_dates():
-    assert "as_of applies only to a register" in fitted({"time": AGES}, AS_OF)[0]
+    for options in (AS_OF, "date_order=dmy"):
+        with raises("not_applicable"):
+            fit({"time": AGES}, options)
+
+
+def test_the_order_of_day_and_month_may_be_given_for_dates_beside_ages():
+    iso, american = (
+        {"Installed": dated(STARTS, form), "Age": AGES, "failed": FAILED}
+        for form in ("{}-02-03", "02/03/{}")
+    )
+    with raises("unclear_date"):
+        fit(american, "records_from=1996")
+    assert fit(american, "records_from=1996; date_order=mdy") == fit(iso, "records_from=1996")
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 import pytest
 
 from gridrel_addin import call
-from support.accounts import table, with_warnings
+from support.accounts import table
 from support.diagnostics import raises
+from support.life_tables import fit, warning_codes
 
 CLEAN = table("time,failed|12,1|19,0|23,1|31,0")
 
@@ -30,14 +31,14 @@ def test_refusals(rows, reason):
 
 
 @pytest.mark.parametrize(
-    ("rows", "text"),
+    ("rows", "code"),
     [
-        ("Age,Repair cost|12,500|19,|23,700", "if those units have not failed"),
-        ("Remaining life|12|19|23", "the age that each unit reached"),
+        ("Age,Repair cost|12,500|19,|23,700", "unused_column"),
+        ("Remaining life|12|19|23", "unclear_ages"),
     ],
 )
-def test_warnings(rows, text):
-    assert text in with_warnings("REL_LIFE_FIT", table(rows))[1][0]
+def test_warnings(rows, code):
+    assert warning_codes("REL_LIFE_FIT", table(rows)) == [code]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,7 @@ def test_a_legend_in_a_title_or_a_footnote_rules(above, below):
 
 
 def fit_register(text):
-    return with_warnings("REL_LIFE_FIT", table(text), None, None, None, "as_of=2024-01-01")[0]
+    return fit(table(text), "as_of=2024-01-01")
 
 
 def test_a_date_of_zeros_is_blank():
