@@ -35,6 +35,7 @@ def install() -> None:
     from gridrel_addin.hosts.excel import addin
     from gridrel_addin.hosts.excel import installation as excel
     from gridrel_addin.hosts.libreoffice import installation as libreoffice
+    from gridrel_addin.hosts.libreoffice import programs
 
     path = excel.addin_path()
     if path.exists() and addin.read_stamp(path) is None:
@@ -42,7 +43,7 @@ def install() -> None:
     excel.install()
     # Excel's add-in is now the new one, so nothing from here on may bring the old Python back.
     try:
-        if libreoffice.find_program("unopkg"):
+        if programs.find("unopkg"):
             libreoffice.install()
     except Exception as error:
         raise StepError(str(error), NOT_IN_LIBREOFFICE) from error
@@ -52,11 +53,11 @@ def uninstall() -> None:
     """Leaves an add-in that the user has since installed from another Python."""
     from gridrel_addin.hosts.excel import addin
     from gridrel_addin.hosts.excel import installation as excel
-    from gridrel_addin.hosts.libreoffice import extension
+    from gridrel_addin.hosts.libreoffice import extension, programs
     from gridrel_addin.hosts.libreoffice import installation as libreoffice
 
     ours = extension.extension_version(sys.executable)
-    if libreoffice.find_program("unopkg") and libreoffice.installed_version() == ours:
+    if programs.find("unopkg") and libreoffice.installed_version() == ours:
         libreoffice.uninstall()
     stamp = addin.read_stamp(excel.addin_path())
     if stamp and Path(stamp.python) == Path(sys.executable):

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 
-from gridrel_addin.hosts.libreoffice.installation import find_program
+from gridrel_addin.hosts.libreoffice import programs
 from support.commands import gridrel
 
 _UNO_PYTHON = "/usr/bin/python3"
@@ -26,7 +26,7 @@ _CHOSEN = os.environ.get("GRIDREL_TEST_OFFICE")
 
 
 def soffice():
-    return Path(_CHOSEN, "soffice") if _CHOSEN else find_program("soffice")
+    return Path(_CHOSEN, "soffice") if _CHOSEN else programs.find("soffice")
 
 
 def require_office():

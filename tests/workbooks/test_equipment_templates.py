@@ -72,7 +72,10 @@ def test_equipment_puts_its_parts_in_series_and_any_may_be_left_out():
     ],
 )
 def test_a_slip_is_told_in_or_beside_the_answer(name, inputs, cell, words):
-    assert words in Calculated(name, **inputs)[cell]
+    book = Calculated(name, **inputs)
+    assert words in book[cell]
+    is_declined = book["input_warning"] or book["answer"].startswith("There is no answer")
+    assert book["has_answer"] is not bool(is_declined)
 
 
 def test_life_data_prices_the_chance_of_a_failure():

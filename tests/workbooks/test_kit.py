@@ -162,7 +162,7 @@ def test_nothing_is_volatile_or_newer_than_excel_2013(name):
     path = Template(name).path
     package = Package(path.read_bytes(), path)
     texts = [each.text for each in package.defined_names()]
-    texts += [formula.text for sheet in package.sheets for *_, formula in sheet.formulas()]
+    texts += [formula.text for sheet in package.sheets.values() for *_, formula in sheet.formulas()]
     called = set(re.findall(r"([\w.]+)\(", re.sub(r'"[^"]*"', "", " ".join(texts))))
     assert {each for each in called if "." in each} == {"_xlfn.UNICODE"}
     assert not called & {"OFFSET", "INDIRECT", "NOW", "TODAY", "RAND", "IFNA", "IFS", "TEXTJOIN"}
@@ -172,7 +172,7 @@ def test_nothing_is_volatile_or_newer_than_excel_2013(name):
 def test_results_are_withdrawn_before_they_are_ruled(name):
     """LibreOffice gives a cell only the first format whose condition holds."""
     package, ruled = Template(name).package, 0
-    for part in package.sheet_parts.values():
+    for part in (sheet.part for sheet in package.sheets.values()):
         rules = [rule.findtext("{*}formula") for rule in package.tree(part).iter("{*}cfRule")]
         places = [at for at, condition in enumerate(rules) if condition.startswith("LEN(TRIM(")]
         assert all(rules.index("is_withdrawn") < at for at in places)

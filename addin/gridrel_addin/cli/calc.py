@@ -1,10 +1,9 @@
 """`gridrel calc`: recalculate a workbook."""
 
-import sys
 from collections import ChainMap, defaultdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -16,6 +15,7 @@ from gridrel.io.memory import collection_paused
 from gridrel_addin.cells.wording import in_cells
 from gridrel_addin.cli.printing import (
     as_warranted,
+    complain,
     format_rows,
     format_value,
     standard_errors,
@@ -30,6 +30,30 @@ if TYPE_CHECKING:
 _ROWS_SHOWN, _WIDE = 13, 10
 
 
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a cell or a defined name first."),
+]
+
+
+class Verdict(NamedTuple):
+    """What a template's named cells say of its answer. Other workbooks say nothing."""
+
+    answer: str
+    withdrawal: str
+    caution: str
+    has_answer: bool
+
+    @staticmethod
+    def of(recalculation: "Recalculation") -> "Verdict":
+        answer, withdrawal, caution = (
+            format_value(recalculation.named(name)).strip()
+            for name in ("answer", "input_warning", "caution_line")
+        )
+        has_answer = not withdrawal and recalculation.named("has_answer") is not False
+        return Verdict(answer, withdrawal, caution, has_answer)
+
+
 class Engine(StrEnum):
     AUTO = "auto"
     BUILTIN = "builtin"
@@ -39,10 +63,7 @@ class Engine(StrEnum):
 @collection_paused()
 def calc(
     book: Annotated[Path, typer.Argument(help="An .xlsx workbook. It is never changed.")],
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="Change a cell or a defined name first."),
-    ] = None,
+    settings: Settings = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write a copy with fresh values.")
     ] = None,
@@ -77,7 +98,7 @@ def calc(
     elif values_only:
         raise UnreadableError("--values", "is for a copy; add -o copy.xlsx", code="needs_output")
     with simulating_in_cells(workers, scheduler):
-        recalculation = recalculate(content, book, dict(map(read_setting, settings or [])), engine)
+        recalculation = recalculate(content, book, read_settings(settings), engine)
     try:
         is_sound = _report(recalculation, book, as_json, explain, strict)
     finally:
@@ -87,7 +108,7 @@ def calc(
     hidden = recalculation.hidden_sheets
     tables = (f for f in recalculation.results if isinstance(f.value, list) or f.is_array)
     if output and not values_only and any(table.sheet not in hidden for table in tables):
-        _complain("For a reader with LibreOffice but not gridrel, add --values to keep the tables.")
+        complain("For a reader with LibreOffice but not gridrel, add --values to keep the tables.")
     raise typer.Exit(0 if is_sound else 1)
 
 
@@ -98,13 +119,10 @@ def _report(
 
     results, shown = recalculation.results, shown_results(recalculation)
     seen_at = {item.result.address: item.address for item in shown}
-    answer, withdrawal, caution = (
-        format_value(recalculation.named(name)).strip()
-        for name in ("answer", "input_warning", "caution_line")
-    )
+    answer, withdrawal, caution, has_answer = Verdict.of(recalculation)
     if as_json:
         print(to_json({result.address: None if withdrawal else result.value for result in results}))
-        _complain(withdrawal, caution)
+        complain(withdrawal, caution)
     elif withdrawal:
         print(withdrawal)
     elif results:
@@ -115,28 +133,25 @@ def _report(
     else:
         print(f"{book} has no REL_ formulas.")
     if outdated := recalculation.outdated:
-        _complain(
+        complain(
             f"{listing([formula.address for formula in outdated], most=1)}: saved with values that "
             "are out of date, as after an edit by another program; the results above are fresh"
         )
     has_warnings = _print_diagnostics(recalculation, seen_at, explain) or caution
     for failed in recalculation.failures:
-        _complain(f"{seen_at.get(failed.address, failed.address)}: {failed.failure}")
-    has_no_answer = withdrawal or answer.startswith("There is no answer")
-    return not (recalculation.failures or has_no_answer or (strict and has_warnings))
+        complain(f"{seen_at.get(failed.address, failed.address)}: {failed.failure}")
+    return has_answer and not (recalculation.failures or (strict and has_warnings))
 
 
-def _complain(*lines: str) -> None:
-    for line in filter(None, lines):
-        print(format_value(line), file=sys.stderr)
-
-
-def read_setting(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals or not name.strip():
-        problem = f'"{text}" is not NAME=VALUE; write, say, peak=3000'
-        raise UnreadableError("--set", problem, code="bad_setting")
-    return name.strip(), value
+def read_settings(texts: list[str] | None) -> dict[str, str]:
+    settings = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not equals or not name.strip():
+            problem = f'"{text}" is not NAME=VALUE; write, say, peak=3000'
+            raise UnreadableError("--set", problem, code="bad_setting")
+        settings[name.strip()] = value
+    return settings
 
 
 def _print_diagnostics(
@@ -152,7 +167,7 @@ def _print_diagnostics(
     for formula, what in recalculation.skipped:
         cells["doubt", f"not calculated, since it uses {what}"][formula.address] = None
     for kind, text in sorted(cells, key=lambda key: KINDS.index(key[0])):
-        _complain(f"{listing(list(cells[kind, text]), most=1)}: {kind}: {text}")
+        complain(f"{listing(list(cells[kind, text]), most=1)}: {kind}: {text}")
     return any(kind == "doubt" for kind, _ in cells)
 
 

@@ -1,6 +1,5 @@
 """`gridrel call`: one function, on numbers and files."""
 
-import sys
 from collections.abc import Sequence
 from itertools import chain, repeat
 from pathlib import Path
@@ -14,7 +13,13 @@ from gridrel.io.files.disk import check_output, write_file
 from gridrel.io.files.saving import as_file, check_kind
 from gridrel_addin.cells.wording import in_commands
 from gridrel_addin.cli.arguments import Given, assign, files_named, read_argument, row_in_file
-from gridrel_addin.cli.printing import format_rows, format_value, rounded_if_sampled, to_json
+from gridrel_addin.cli.printing import (
+    complain,
+    format_rows,
+    format_value,
+    rounded_if_sampled,
+    to_json,
+)
 from gridrel_addin.cli.workers import Scheduler, Workers, simulating
 from gridrel_addin.functions import find_function
 
@@ -87,4 +92,4 @@ def call(
 def _print_diagnostics(diagnostics: Sequence[Diagnostic], given: Sequence[Given]) -> None:
     for note in gravest_first(diagnostics):
         placed = note._replace(row=row_in_file(given, note.argument, note.row))
-        print(format_value(f"{note.kind}: {placed.message(in_commands)}"), file=sys.stderr)
+        complain(f"{note.kind}: {placed.message(in_commands)}")

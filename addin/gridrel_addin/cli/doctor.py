@@ -134,9 +134,24 @@ def _excel() -> Iterator[Finding]:
 
 
 def _libreoffice() -> Iterator[Finding]:
-    from gridrel_addin.hosts.libreoffice.checks import findings
+    from gridrel_addin.hosts.libreoffice import extension, installation
+    from gridrel_addin.hosts.libreoffice.office.formulas import SERVICE
 
-    return (Finding(*found) for found in findings())
+    if Host.LIBREOFFICE not in possible_hosts():
+        yield Finding("note", "was not found", "If it is installed, put unopkg on the PATH.")
+        return
+    again = "Close LibreOffice and run `gridrel install libreoffice`."
+    with installation.trial_profile() as profile:
+        version = installation.installed_version(profile)
+        if version is None:
+            yield Finding("note", "the extension is not installed", again)
+            return
+        if version == extension.extension_version(sys.executable):
+            yield Finding("ok", "the extension matches this gridrel and this Python")
+        else:
+            yield Finding("FAIL", "the extension is from another gridrel or another Python", again)
+        said = installation.calculate("={}.{}({:g},{:g})".format(SERVICE, *_TRIAL), profile)
+    yield _trial(said, f"On Linux, install the package python3-uno. {again}")
 
 
 def _trial(said: str, fix: str) -> Finding:

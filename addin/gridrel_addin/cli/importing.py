@@ -1,6 +1,5 @@
 """`gridrel import`: from another tool's case, or from published files, to a study or an outlook."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,8 +13,8 @@ from gridrel.io.files.disk import check_output, write_file
 from gridrel.io.files.saving import as_file
 from gridrel_addin.cells.wording import in_commands
 from gridrel_addin.cli.arguments import Given, assign, files_named, read_argument, row_in_file
-from gridrel_addin.cli.calc import read_setting
-from gridrel_addin.cli.printing import format_value
+from gridrel_addin.cli.calc import Verdict, read_settings
+from gridrel_addin.cli.printing import complain
 from gridrel_addin.cli.workers import Scheduler, Workers, simulating_in_cells
 from gridrel_addin.template_files import template_paths
 
@@ -86,7 +85,7 @@ def import_case(
 
     Exits 1 if the workbook was written but has no answer.
     """
-    from gridrel.io import read_beside, read_offer
+    from gridrel.io import read_offer
     from gridrel.io.cases import RatesNeeded, cells_of, read_case, read_published
 
     files = dict(zip(_TABLES, (units, loads, ties, storage), strict=True))
@@ -103,7 +102,8 @@ def import_case(
     _refuse(
         files | choices | timing if case else of_case, "a case" if case else "--units and --loads"
     )
-    _refuse({} if is_workbook else {"set": settings}, "a folder of tables")
+    if not is_workbook:
+        _refuse({"set": settings, "workers": workers, "scheduler": scheduler}, "a folder of tables")
     named = {name: text for name, text in (files | planned).items() if text}
     inputs = [*filter(None, [case]), *files_named([*named.values(), outages or ""])]
     written = dict.fromkeys([*_TABLES, *named, "notes"])
@@ -117,19 +117,15 @@ def import_case(
             assign(columns, where, given)
             read = {table.name: table.chosen() for table in given}
             growth, offered = read.pop("forecast", None), read.pop("candidates", None)
+            with collect() as of_offer:
+                offer = read_offer(offered, "candidates") if offered else []
             if case:
                 system = read_case(case, rates, **of_case)  # type: ignore[arg-type]
             else:
-                blocks = (
-                    [candidate.block for candidate in read_offer(offered, "candidates")]
-                    if offered
-                    else []
-                )
-                profiles = [name for block in blocks for name in block.profile_names]
+                profiles = [name for candidate in offer for name in candidate.block.profile_names]
                 system = read_published(**read, outages=rates, profiles=profiles, **timing)
         with collect() as later:
             system = system.changed(forecast=growth)
-            offer = read_beside(system, read_offer, offered, "candidates") if offered else []
             tables = cells_of(system, offer)
     except GridrelError as error:
         error.wording, error.row = _as_flag, row_in_file(given, error.argument, error.row)
@@ -138,11 +134,11 @@ def import_case(
         raise
     notes = [
         note._replace(row=row_in_file(given, note.argument, note.row))
-        for note in (*system.diagnostics, *only_warnings(later))
+        for note in (*system.diagnostics, *only_warnings([*of_offer, *later]))
     ]
     print(repr(system.changed(diagnostics=())))
     for kind, text in zip(*_notes(notes).values(), strict=True):
-        print(format_value(f"{kind}: {text}"), file=sys.stderr)
+        complain(f"{kind}: {text}")
     if not is_workbook:
         _write_tables(tables, notes, output, force)
         return
@@ -152,13 +148,13 @@ def import_case(
             tables = cells_of(system, offer, merge_classes=True)
         text = "to fit the workbook, what varies and never fails is one row in each area"
         notes.append(Diagnostic("case", "doubt", text, code="merged"))
-        print(f"Warning: {text}", file=sys.stderr)
+        complain(f"Warning: {text}")
     if not forecast and "outlook" in output.stem.casefold():
-        print("This is a study of one year. For an outlook, add --forecast.", file=sys.stderr)
+        complain("This is a study of one year. For an outlook, add --forecast.")
     sources = dict.fromkeys(_TABLES, case.resolve().name) if case else {}
     sources |= {name: Path(text).name for name, text in named.items()}
     _fill(template, tables, notes)
-    typed = _about(sources, notes) | dict(map(read_setting, settings or []))
+    typed = _about(sources, notes) | read_settings(settings)
     with simulating_in_cells(workers, scheduler):
         _calculate(template, typed, output, force)
 
@@ -174,7 +170,7 @@ def _is_workbook(output: Path) -> bool:
 
 def _refuse(flags: Mapping[str, Any], what: str) -> None:
     for name, value in flags.items():
-        if value:
+        if value is not None and value is not False:
             problem = f"does not go with {what}; leave it out"
             raise UnreadableError(_flag(name), problem, code="not_applicable")
 
@@ -268,21 +264,15 @@ def _calculate(
 ) -> None:
     from gridrel_addin.hosts.calc import recalculate
 
-    print(f"Calculating {output} ...", file=sys.stderr)
+    complain(f"Calculating {output} ...")
     recalculation = recalculate(template.to_bytes(), output, inputs)
     write_file(output, recalculation.to_bytes(), overwrite=force)
-    withdrawal, answer, caution = (
-        format_value(recalculation.named(name)).strip()
-        for name in ("input_warning", "answer", "caution_line")
-    )
+    answer, withdrawal, caution, has_answer = Verdict.of(recalculation)
     print("\n".join(filter(None, [withdrawal or answer, caution])))
-    if (warnings := str(recalculation.named("doubts"))) not in ("None", "–"):
-        for line in warnings.splitlines():
-            print(format_value(f"Warning: {line}"), file=sys.stderr)
-    for failure in dict.fromkeys(failed.failure for failed in recalculation.failures):
-        print(format_value(failure), file=sys.stderr)
-    has_no_answer = withdrawal or answer.startswith("There is no answer")
-    raise typer.Exit(1 if has_no_answer or recalculation.failures else 0)
+    if recalculation.named("has_doubts") is True:
+        complain(*(f"Warning: {line}" for line in recalculation.named("doubts").splitlines()))
+    complain(*dict.fromkeys(failed.failure for failed in recalculation.failures))
+    raise typer.Exit(0 if has_answer and not recalculation.failures else 1)
 
 
 def _check_room(template: "Template", name: str, columns: "Columns") -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from gridrel import UnreadableError
-from gridrel.io.files.disk import refuse_existing, write_file
+from gridrel.io.files.disk import write_files
 
 
 class Host(StrEnum):
@@ -57,9 +57,9 @@ def uninstall(host: _HostArgument = None) -> None:
 
 def possible_hosts() -> list[Host]:
     from gridrel_addin.hosts.excel.installation import is_supported
-    from gridrel_addin.hosts.libreoffice.installation import find_program
+    from gridrel_addin.hosts.libreoffice import programs
 
-    found = {Host.EXCEL: is_supported(), Host.LIBREOFFICE: find_program("unopkg")}
+    found = {Host.EXCEL: is_supported(), Host.LIBREOFFICE: programs.find("unopkg")}
     return [host for host in Host if found[host]]
 
 
@@ -80,8 +80,5 @@ def _write_files(hosts: list[Host], folder: Path, force: bool) -> None:
         files[folder / addin.FILE_NAME] = addin.build_addin(Path(sys.executable))
     if Host.LIBREOFFICE in hosts:
         files[folder / extension.FILE_NAME] = extension.build_extension(sys.executable)
-    for path in () if force else files:
-        refuse_existing(path)
-    for path, content in files.items():
-        write_file(path, content, overwrite=force)
-        print(path)
+    write_files(files, overwrite=force)
+    print(*files, sep="\n")

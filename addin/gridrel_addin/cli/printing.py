@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +13,11 @@ def format_value(value: Any, digits: int = 7) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:.{digits}g}"
     return "" if value is None else "".join(c if c.isprintable() else " " for c in str(value))
+
+
+def complain(*lines: str | None) -> None:
+    for line in filter(None, lines):
+        print(format_value(line), file=sys.stderr)
 
 
 def format_rows(rows: list[list[Any]], digits: int = 7) -> list[str]:

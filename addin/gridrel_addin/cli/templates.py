@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gridrel.io.files.disk import refuse_existing, write_file
+from gridrel.io.files.disk import write_files
 from gridrel_addin.cli.install import Host
 from gridrel_addin.template_files import template_paths
 
@@ -23,12 +23,9 @@ def templates(
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
 ) -> None:
     """Write the template workbooks to a folder."""
-    targets = {folder / source.name: source for source in template_paths()}
-    for target in () if force else targets:
-        refuse_existing(target)
-    for target, source in targets.items():
-        write_file(target, _content(source, host), overwrite=force)
-        print(target)
+    files = {folder / source.name: _content(source, host) for source in template_paths()}
+    write_files(files, overwrite=force)
+    print(*files, sep="\n")
 
 
 def _content(source: Path, host: Host) -> bytes:

@@ -206,6 +206,8 @@ def test_following_the_hint_about_rates_gives_the_answer(tmp_path):
         ("not_applicable", ["case.pras", *FROM_FILES]),
         ("not_applicable", [*FROM_FILES, "--year", "2030"]),
         ("not_applicable", [*FROM_FILES, "--set", "years=9"]),
+        ("not_applicable", [*FROM_FILES, "--workers", "2"]),
+        ("not_applicable", ["case.pras", "-o", "tables", "--step-hours", "0"]),
         ("missing", [*FROM_FILES, "--candidates", "offers.csv"]),
         ("unknown_file_type", ["case.pras", "-o", "study.csv"]),
     ],

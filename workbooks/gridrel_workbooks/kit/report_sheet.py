@@ -140,7 +140,8 @@ class ReportSheet:
         self.line("Columns ignored", notes("passed_over", 220), 3)
         said = "&".join(f'IF({is_said(reason)},{reason}&" ","")' for reason in reasons)
         said = self.book.add_formula(f"=TRIM({said})")
-        self.line("About the results", f'IF(is_fresh,IF({is_said(said)},{said},"None"),"–")', 4)
+        said = f'IF(is_fresh,IF({is_said(said)},{said},"None"),"–")'
+        self.sheet.define("last_warning", self.line("About the results", said, 4))
         self._to_repeat(method)
 
     def _to_repeat(self, method: str) -> None:

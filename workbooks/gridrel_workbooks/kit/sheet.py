@@ -93,10 +93,12 @@ class Sheet:
         lines = lines or math.ceil(len(text) / self._width)
         self.across(0, text, "paragraph", _LINE_HEIGHT * lines + 3)
 
-    def answer(self, *parts: str, lines: int = 3, name: str = "answer") -> None:
+    def answer(
+        self, *parts: str, lines: int = 3, name: str = "answer", is_found: str = "TRUE"
+    ) -> None:
         """The result in plain words. The parts are text and formulas in turn, text first."""
         words = "&".join(part if at % 2 else quoted(part) for at, part in enumerate(parts) if part)
-        self.verdict = Verdict(self.row, words)
+        self.verdict = Verdict(self.row, words, is_found)
         self.define(name, Block(self.name, self.row, 0, self.row, 0))
         self.across(0, "", "answer", 18 * lines + 8)
         if self.name == "Start":
@@ -112,6 +114,7 @@ class Sheet:
             caution = self.book.add_formula(f"={self.verdict.caution()}")
             if self.name == "Start":
                 self.define("caution", caution)
+                self.define("has_answer", self.book.add_formula(self.verdict.has_answer()))
             self.write(self.verdict.row, 0, self.verdict.formula(caution), "answer")
 
     def set_up_pages(self, may_shrink: bool) -> None:

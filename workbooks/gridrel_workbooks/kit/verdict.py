@@ -7,10 +7,14 @@ from gridrel_workbooks.kit.cells import is_said, quoted
 
 @dataclass
 class Verdict:
-    """`words` is a formula. `checks` has the label and cell of each line below that may say OK."""
+    """`words` is a formula, which is an answer if `is_found` holds, and otherwise says why not.
+
+    `checks` has the label and cell of each line below that may say OK.
+    """
 
     row: int
     words: str
+    is_found: str
     checks: list[tuple[str, str]] = field(default_factory=list)
     warnings: str = '"None"'
 
@@ -26,6 +30,10 @@ class Verdict:
         found = f'IFERROR({self.words},"There is no answer for these inputs.")&{caution}'
         whole = f"IF({is_said('input_warning')},input_warning,TRIM({found}))"
         return f'=IF(is_fresh,{whole},"There is no answer until the add-in has run.")'
+
+    def has_answer(self) -> str:
+        """A formula for the commands, which do not read the words."""
+        return f"=IFERROR(AND(NOT(is_withdrawn),NOT(ISERROR({self.words})),{self.is_found}),FALSE)"
 
 
 def checked(function: str, arguments: str, result: str = "", is_used: str = "") -> str:

@@ -53,7 +53,8 @@ def _chosen(book: Book, results: Results) -> _Group:
     return _Group(results.scenario, before, book.add_formula(f"=SUMPRODUCT({is_chosen})"))
 
 
-def answer(book: Book, results: Results) -> str:
+def answer(book: Book, results: Results) -> tuple[str, str]:
+    """The words, and the condition that they are an answer."""
     outlook, chosen = results.outlook, _chosen(book, results)
     last = outlook.at("year", chosen.row(chosen.size))
     unknown = '"There is no answer. The scenario "&plan_scenario&" is not on the sheet Outlook."'
@@ -61,10 +62,12 @@ def answer(book: Book, results: Results) -> str:
     words = f"{when}&{is_close}&{_what(book, results, last)}&{elsewhere}"
     failed = f'"There is no answer. "&{with_fixes_here("check")}&"."'
     off = '"There is no answer while Calculate is set to Nothing."'
-    return book.add_formula(
-        f"=IF(ISNUMBER({outlook.at('year', 1)}),IF({chosen.size}>0,{words},{unknown}),"
+    has_rows = f"ISNUMBER({outlook.at('year', 1)})"
+    whole = book.add_formula(
+        f"=IF({has_rows},IF({chosen.size}>0,{words},{unknown}),"
         f"IF({results.options.is_on},{failed},{off}))"
     )
+    return whole, f"AND({has_rows},{chosen.size}>0)"
 
 
 def _when(book: Book, results: Results, chosen: _Group, last: str) -> list[str]:

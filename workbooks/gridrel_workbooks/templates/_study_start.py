@@ -122,7 +122,7 @@ def _answer(
         f'&" "&{MEASURE}&", and the standard allows "&{as_typed("target")}&". "&{capacity}&{where}'
         f'&"."&{close},"There is no answer. "&{with_fixes_here("check")}&".")'
     )
-    sheet.answer("", words, lines=3)
+    sheet.answer("", words, lines=3, is_found=f"ISNUMBER({firm})")
 
 
 def _standard(sheet: Sheet) -> None:

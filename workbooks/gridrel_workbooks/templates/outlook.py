@@ -111,7 +111,8 @@ def _start(book: Book, sheet: Sheet, results: Results, charts: Charts) -> Accoun
     remark = Block(sheet.name, sheet.row - 1, GRID.columns, sheet.row - 1, GRID.columns)
     sheet.write(*remark[1:3], f'=IF(AND(is_fresh,{is_example}),"{SYNTHETIC}","")', "caution")
     sheet.define("remark", remark)
-    sheet.answer("", _outlook_summary.answer(book, results), lines=_ANSWER_LINES)
+    words, is_found = _outlook_summary.answer(book, results)
+    sheet.answer("", words, lines=_ANSWER_LINES, is_found=is_found)
 
     sheet.heading("The question")
     _study_inputs.define_standard(book)

@@ -1,6 +1,5 @@
 """The charts of a sheet, with their freshly calculated numbers."""
 
-import posixpath
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -37,8 +36,8 @@ class Chart(NamedTuple):
 def charts_of(package: Package, sheet: str, recalculation: Recalculation) -> list[Chart]:
     """Those that have anything to draw, from the top left."""
     found = []
-    for drawing in _related(package, package.sheet_parts[sheet], "drawing").values():
-        parts = _related(package, drawing, "chart")
+    for drawing in package.related(package.sheets[sheet].part, "/drawing").values():
+        parts = package.related(drawing, "/chart")
         for anchor in package.tree(drawing):
             for link in anchor.iterfind(".//{*}graphicData/{*}chart"):
                 row, column = (int(anchor.findtext(f"{{*}}from/{{*}}{at}", "0")) for at in _PLACE)
@@ -47,23 +46,11 @@ def charts_of(package: Package, sheet: str, recalculation: Recalculation) -> lis
     return [chart for *_, chart in sorted(found, key=lambda item: item[:2]) if chart.series]
 
 
-def _related(package: Package, part: str, kind: str) -> dict[str, str]:
-    folder, name = posixpath.split(part)
-    if (listing := f"{folder}/_rels/{name}.rels") not in package.parts:
-        return {}
-    targets = {
-        link.get("Id"): posixpath.normpath(posixpath.join(folder, link.get("Target"))).lstrip("/")
-        for link in package.tree(listing)
-        if link.get("Type", "").endswith(f"/{kind}")
-    }
-    return {key: target for key, target in targets.items() if target in package.parts}
-
-
 def _read(tree: Any, row: int, recalculation: Recalculation) -> Chart:
     def values(parent: Any, *tags: str) -> list[Any]:
         references = (parent.findtext(f"{{*}}{tag}//{{*}}f") for tag in tags)
         sheet, area = split_reference(next(filter(None, references), ""))
-        if not area or area.shape[0] * area.shape[1] > _MOST_POINTS:
+        if not area or area.size > _MOST_POINTS:
             return []
         return [recalculation.value(sheet, *cell) for cell in area.cells()]
 

@@ -11,7 +11,7 @@ from gridrel_addin.cli.printing import format_value
 from gridrel_addin.cli.report._charts import charts_of
 from gridrel_addin.cli.report._svg import figure
 from gridrel_addin.hosts.calc import Recalculation
-from gridrel_addin.hosts.calc.addresses import Range, split_reference
+from gridrel_addin.hosts.calc.addresses import Range
 from gridrel_addin.hosts.calc.package import Package
 
 _MOST_CELLS = 100_000
@@ -43,11 +43,12 @@ class _Row(NamedTuple):
 
 
 def find_report(package: Package) -> Range:
-    for name in package.defined_names():
-        sheet, area = split_reference(name.text or "")
-        is_report = name.get("name").lower() == "report" and sheet in package.sheet_parts
-        if is_report and area and area.shape[1] > 2 and area.shape[0] * area.shape[1] < _MOST_CELLS:
-            return Range(sheet, area)
+    if (
+        (report := package.place("report"))
+        and report.area.shape[1] > 2
+        and report.area.size < _MOST_CELLS
+    ):
+        return report
     problem = (
         "has no sheet Report; paste its tables into a new study.xlsx or outlook.xlsx, which "
         "gridrel templates writes"
@@ -55,7 +56,7 @@ def find_report(package: Package) -> Range:
     raise UnreadableError(str(package.path), problem, code="no_report")
 
 
-def write_page(package: Package, recalculation: Recalculation, report: Range) -> str:
+def read_rows(package: Package, recalculation: Recalculation, report: Range) -> list[_Row]:
     sheet, (top, left, bottom, right) = report
     rows = []
     for number in range(top, bottom + 1):
@@ -64,13 +65,16 @@ def write_page(package: Package, recalculation: Recalculation, report: Range) ->
         )
         rows.append(_Row(number, role, cells))
     # The sheet has room for only so many warnings.
-    checks = max(
-        (row.number for row in rows if row.cells[0] == "About the results"), default=bottom
-    )
-    rows[checks - top + 1 : checks - top + 1] = [
-        _Row(checks, "line", ["Further", warning])
+    last = package.place("last_warning")
+    after = last.area.top if last else bottom
+    rows[after - top + 1 : after - top + 1] = [
+        _Row(after, "line", ["Further", warning])
         for warning in _other_warnings(recalculation, rows)
     ]
+    return rows
+
+
+def write_page(package: Package, recalculation: Recalculation, sheet: str, rows: list[_Row]) -> str:
     charts, body = charts_of(package, sheet, recalculation), []
     for kind, group in groupby(rows, _kind):
         run = list(group)

@@ -1,5 +1,6 @@
 """Cells and blocks of cells, as formulas and files write them."""
 
+import math
 import re
 from collections.abc import Iterator
 from functools import lru_cache
@@ -40,6 +41,10 @@ class Area(NamedTuple):
     @property
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
     def moved(self, down: int, across: int) -> "Area":
         return Area(self.top + down, self.left + across, self.bottom + down, self.right + across)

@@ -12,11 +12,10 @@ import numpy as np
 
 from gridrel import UnreadableError
 from gridrel.diagnostics import Diagnostic
-from gridrel.io.files.parts import MAIN
 from gridrel.io.values import CellError
 from gridrel_addin.hosts.calc.addresses import Area, Place, Range, Reference, address, column_number
 from gridrel_addin.hosts.calc.package import Package
-from gridrel_addin.hosts.calc.sheet import Sheet, array_area
+from gridrel_addin.hosts.calc.sheet import array_area
 from gridrel_addin.hosts.calc.syntax import Parsed, parse
 from gridrel_addin.hosts.calc.values import Array, Failed, Unsupported, as_rows, types_of
 
@@ -96,11 +95,10 @@ def formulas_of(package: Package) -> Iterator[FormulaResult]:
     if package.workbook.xpath("*[@fullPrecision='0' or @fullPrecision='false']"):
         problem = "is set to precision as displayed; use Excel or LibreOffice"
         raise UnreadableError(str(package.path), problem, code="unsupported_workbook")
-    for sheet in package.sheets:
-        placed = sheet.formulas()
+    for sheet in package.sheets.values():
         copies: dict[tuple[str, int, int], list[int]] = defaultdict(list)
         above: dict[int, tuple[Parsed, int]] = {}
-        for row, column, element in placed:
+        for row, column, element in sheet.formulas():
             text, kind, top, left = element.text or "", element.get("t"), row, column
             if kind == "dataTable":
                 problem = f"has a what-if data table on {sheet.name}; use Excel or LibreOffice"
@@ -150,15 +148,10 @@ class Cells:
         formulas: list[FormulaResult],
         spills: Mapping[Place, Area],
     ) -> None:
-        self.tables, self._package = package.tables, package
-        self._sheets: Mapping[str, Sheet] = {sheet.name: sheet for sheet in package.sheets}
+        self.tables, self._sheets = package.tables, package.sheets
+        self.definition = package.definition
         self._order = {name.casefold(): at for at, name in enumerate(self._sheets)}
         self._formulas = formulas
-        scopes = {str(at): name for at, name in enumerate(package.sheet_names)}
-        self._names = {
-            (name.get("name").casefold(), scopes.get(name.get("localSheetId"))): name.text or ""
-            for name in package.defined_names()
-        }
         self._columns = {
             sheet: {number: column.copy() for number, column in columns.items()}
             for sheet, columns in saved.items()
@@ -268,7 +261,7 @@ class Cells:
         block = Array.of(self.read(cells, reader)).cells.copy()
         rows = self._sheets[sheet].hidden_rows if hidden else set()
         if hidden == "filtered":
-            filters = self._filters(sheet)
+            filters = self._sheets[sheet].filters
             rows = {row for row in rows if any(a.top < row <= a.bottom for a in filters)}
         block[[row - area.top for row in rows if area.top <= row <= area.bottom]] = None
         for formula in self._formulas if skips_totals else ():
@@ -276,23 +269,6 @@ class Cells:
             if is_inside and formula.calls & {"SUBTOTAL", "AGGREGATE"}:
                 block[formula.row - area.top, formula.column - area.left] = None
         return Array(block)
-
-    def _filters(self, sheet: str) -> list[Area]:
-        """The lists and tables on the sheet that a filter is narrowing."""
-        package = self._package
-        tables = [
-            package.tree(part) for part in package.parts if re.search(r"/tables/\w+.xml$", part)
-        ]
-        own = [
-            root
-            for root in tables
-            if self.tables[root.get("displayName").casefold()].sheet == sheet
-        ]
-        roots = [package.tree(package.sheet_parts[sheet]), *own]
-        found = (
-            column.getparent() for root in roots for column in root.iter(f"{MAIN}filterColumn")
-        )
-        return [Reference.parse(element.get("ref")).area() for element in found]
 
     def has_room(self, formula: FormulaResult, area: Area) -> bool:
         """Excel spills neither over other entries, nor into merged cells or a table."""
@@ -312,10 +288,6 @@ class Cells:
         if ends[0] is None or ends[-1] is None:
             raise Failed(CellError.REF)
         return list(self._sheets)[ends[0] : ends[-1] + 1]
-
-    def definition(self, name: str, sheet: str | None) -> str | None:
-        """A sheet's own names hide the workbook's."""
-        return self._names.get((name, sheet), self._names.get((name, None)))
 
     def _table_areas(self, sheet: str) -> list[Area]:
         return [Reference.parse(t.cells).area() for t in self.tables.values() if t.sheet == sheet]

@@ -12,10 +12,10 @@ from typing import Any
 
 import formualizer
 
-from gridrel.io.files.disk import damaged
+from gridrel.io.files.parts import zipped
 from gridrel.io.values import CellError
 from gridrel_addin.hosts.calc.addresses import column_number
-from gridrel_addin.hosts.calc.package import Package, zipped
+from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.values import EPOCH, Array, Unsupported
 
 _ERRORS = {error.name.title(): error for error in CellError}
@@ -26,18 +26,16 @@ _ADDRESS = re.compile(rb' r="([A-Z]+)(\d+)"')
 def read_cells(package: Package) -> dict[str, dict[int, list[Any]]]:
     """Each sheet's columns of saved values, from row 1."""
     parts = package.contents()
-    for part in (package.workbook_part, *package.sheet_parts.values()):
+    for part in (package.workbook_part, *(sheet.part for sheet in package.sheets.values())):
         parts[part] = _FORMULAS.sub(b"", parts[part])
     content = zipped(parts, zipfile.ZIP_STORED)
-    try:
+    with package.reading():
         book = formualizer.Workbook.from_bytes(content, config=_configuration(package.is_1904))
-    except Exception:
-        raise damaged(package.path) from None
     book.set_temporal_egress("serial")
     cells: dict[str, dict[int, list[Any]]] = {}
-    for name, part in package.sheet_parts.items():
+    for name, sheet in package.sheets.items():
         cells[name] = {}
-        last_rows = dict(_ADDRESS.findall(parts[part]))
+        last_rows = dict(_ADDRESS.findall(parts[sheet.part]))
         for letters, last in last_rows.items():
             column = column_number(letters.decode())
             area = formualizer.RangeAddress(name, 1, column, int(last), column)

@@ -42,7 +42,7 @@ class Template:
         self._styles: dict[str, str] = {}
 
     def has(self, name: str) -> bool:
-        return any(defined.get("name") == name for defined in self._package.defined_names())
+        return self._package.definition(name) is not None
 
     def room(self, name: str) -> Room:
         part, area = self._place(name)
@@ -90,11 +90,11 @@ class Template:
 
     def _place(self, name: str) -> tuple[str, Area]:
         """The widest and longest that the name can be."""
-        [text] = (n.text for n in self._package.defined_names() if n.get("name") == name)
+        text = self._package.names[name, None]
         choice = Choice.parse(text)
         places = [split_reference(cells) for cells in (choice.ranges if choice else [text])]
         areas = [area for _, area in places if area]
-        return self._package.sheet_parts[places[0][0]], max(areas, key=lambda a: np.prod(a.shape))
+        return self._package.sheets[places[0][0]].part, max(areas, key=lambda area: area.size)
 
     def _rows(self, part: str) -> list[Element]:
         return [row for row in self._package.tree(part).iter(f"{MAIN}row") if len(row)]

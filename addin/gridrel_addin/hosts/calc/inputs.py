@@ -1,7 +1,7 @@
 """Typing values into a workbook's cells before it is recalculated."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from gridrel import UnreadableError
 from gridrel.io import looks_numeric, read_number
@@ -42,39 +42,38 @@ def _replace(package: Package, sheet: Sheet, row: int, column: int, value: objec
     sheet.type_in(row, column, value)
 
 
-def unshare(sheet: Sheet, groups: set[str]) -> None:
+def unshare(sheet: Sheet, groups: Container[str]) -> None:
     """Give each cell of these shared formulas its own text."""
     from openpyxl.formula.translate import Translator
 
-    shared = [formula for formula in sheet.formulas() if formula[2].get("t") == "shared"]
     masters = {
-        formula.get("si"): Translator(f"={formula.text}", address(row, column))
-        for row, column, formula in shared
-        if formula.text and formula.get("si") in groups
+        group: Translator(f"={text}", address(row, column))
+        for group, (text, row, column) in sheet.shared.items()
+        if group in groups
     }
-    for row, column, formula in shared:
-        if formula.get("si") in masters:
-            formula.text = masters[formula.get("si")].translate_formula(address(row, column))[1:]
+    for row, column, formula in sheet.formulas():
+        if master := masters.get(formula.get("si", "")):
+            formula.text = master.translate_formula(address(row, column))[1:]
             formula.attrib.clear()
 
 
 def _find_cell(package: Package, name: str) -> tuple[Sheet, int, int]:
     scope, _, local_name = name.rpartition("!")
     defined = [
-        _cells_of(defined.text or "")
-        for defined in package.defined_names()
-        if defined.get("name").casefold() == local_name.casefold()
-        and (not scope or split_reference(defined.text or "")[0] == split_reference(name)[0])
+        _cells_of(text)
+        for (known, _), text in package.names.items()
+        if known == local_name.casefold()
+        and (not scope or split_reference(text)[0] == split_reference(name)[0])
     ]
     if len(defined) > 1:
         problem = f"is defined on several sheets; write Sheet!{local_name}"
         raise UnreadableError(name, problem, code="needs_sheet")
     sheet_name, area = split_reference(defined[0] if defined else name)
     if area and not sheet_name:
-        if len(package.sheets) > 1:
-            problem = f"needs its sheet, as in {package.sheets[0].name}!{name}"
+        sheet_name, *others = package.sheets
+        if others:
+            problem = f"needs its sheet, as in {sheet_name}!{name}"
             raise UnreadableError(name, problem, code="needs_sheet")
-        sheet_name = package.sheets[0].name
     sheet = package.sheet(sheet_name)
     if sheet is None or area is None:
         names = [defined.get("name") for defined in package.defined_names()]

@@ -1,70 +1,36 @@
-"""An xlsx file as XML parts. Those that are not touched are written back byte for byte."""
+"""An xlsx file to be changed. The parts that are not touched are written back byte for byte."""
 
-import io
-import zipfile
-import zlib
-from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 
 from lxml import etree
 
-from gridrel import GridrelError
-from gridrel.io.files.disk import damaged, open_workbook
-from gridrel.io.files.parts import MAIN, RELATIONS, Element, Parts, parse
+from gridrel.io.files.parts import MAIN, RELATIONS, Parts, zipped
+from gridrel_addin.hosts.calc.addresses import Range, split_reference
 from gridrel_addin.hosts.calc.sheet import Sheet, is_usual_worksheet
 
 
-class Package:
+class Package(Parts):
     def __init__(self, content: bytes, path: Path) -> None:
-        self.path = path
-        self._trees: dict[str, Element] = {}
-        try:
-            archive = open_workbook(content, path)
-            self.parts = {name: archive.read(name) for name in archive.namelist()}
-            parts = Parts(self.parts, self.parts.__getitem__)
-            self.workbook_part = parts.workbook()
-            self.workbook = self.tree(self.workbook_part)
-            self.tables = parts.tables()
-            self.sheet_names = list(sheets := parts.sheets())
-            self.sheet_parts = {
-                name: part
-                for name, part in sheets.items()
+        super().__init__(content, path)
+        with self.reading():
+            self.sheets = {
+                name: Sheet(name, part, self)
+                for name, part in self.all_sheets.items()
                 if is_usual_worksheet(self.parts[part]) or self.tree(part).tag == f"{MAIN}worksheet"
             }
-            self.sheets = [
-                Sheet(name, self.parts[part], partial(self.tree, part), path)
-                for name, part in self.sheet_parts.items()
-            ]
-        except (
-            KeyError,
-            ValueError,
-            etree.XMLSyntaxError,
-            EOFError,
-            StopIteration,
-            TypeError,
-            AttributeError,
-            RuntimeError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
-            raise error if isinstance(error, GridrelError) else damaged(path) from None
-        if not self.sheets:
-            raise damaged(path)
-
-    def tree(self, part: str) -> Element:
-        """A part's XML. Changes to it are kept."""
-        if part not in self._trees:
-            try:
-                self._trees[part] = parse(self.parts[part])
-            except etree.XMLSyntaxError:
-                raise damaged(self.path) from None
-        return self._trees[part]
+            if not self.sheets:
+                raise ValueError
 
     def sheet(self, name: str) -> Sheet | None:
+        """Whatever the case of its name."""
         return next(
-            (sheet for sheet in self.sheets if sheet.name.casefold() == name.casefold()), None
+            (s for key, s in self.sheets.items() if key.casefold() == name.casefold()), None
         )
+
+    def place(self, name: str) -> Range | None:
+        """The cells of one of the workbook's names, if it is a plain reference."""
+        sheet, area = split_reference(self.definition(name) or "")
+        return Range(sheet, area) if area and sheet in self.sheets else None
 
     @property
     def is_1904(self) -> bool:
@@ -74,9 +40,6 @@ class Package:
     def hidden_sheets(self) -> set[str]:
         sheets = self.workbook.iter(f"{MAIN}sheet")
         return {sheet.get("name") for sheet in sheets if sheet.get("state", "visible") != "visible"}
-
-    def defined_names(self) -> list[Element]:
-        return [name for name in self.workbook.iter(f"{MAIN}definedName") if name.get("name")]
 
     def add_part(self, name: str, kind: str, content: bytes) -> None:
         """Add a part beside the workbook's own, and announce it."""
@@ -108,7 +71,7 @@ class Package:
                         listing.remove(entry)
 
     def contents(self) -> dict[str, bytes]:
-        for sheet in self.sheets:
+        for sheet in self.sheets.values():
             sheet.put_in_order()
         changed = {
             name: etree.tostring(tree, encoding="UTF-8", standalone=True)
@@ -118,12 +81,3 @@ class Package:
 
     def to_bytes(self) -> bytes:
         return zipped(self.contents())
-
-
-def zipped(parts: Mapping[str, bytes], compression: int = zipfile.ZIP_DEFLATED) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in parts.items():
-            # A fixed date, so that equal content gives an equal file.
-            archive.writestr(zipfile.ZipInfo(name), content, compression)
-    return buffer.getvalue()

@@ -10,7 +10,7 @@ from gridrel.io.values import CellError
 from gridrel_addin.cells.wording import in_cells
 from gridrel_addin.functions import FUNCTIONS, Outcome, evaluate
 from gridrel_addin.hosts.calc import office
-from gridrel_addin.hosts.calc.addresses import ROWS, Area, Place, Range, split_reference
+from gridrel_addin.hosts.calc.addresses import ROWS, Area, Place, Range
 from gridrel_addin.hosts.calc.cells import (
     Cells,
     FormulaResult,
@@ -24,7 +24,7 @@ from gridrel_addin.hosts.calc.inputs import set_inputs
 from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.saved_values import compare_with_saved
 from gridrel_addin.hosts.calc.saving import drop_formulas, save_values
-from gridrel_addin.hosts.calc.values import Array, Unsupported, aligned, dates_from
+from gridrel_addin.hosts.calc.values import Array, Unsupported, aligned, as_rows, dates_from
 
 # A spill that changes size needs another pass, and so may each spill that reads it.
 _MAX_PASSES = 50
@@ -90,8 +90,8 @@ class Recalculation:
 
     def named(self, name: str) -> Any:
         """The value of a name of one cell, if the workbook has it."""
-        sheet, area = split_reference(self._cells.definition(name, None) or "")
-        return self.value(sheet, area.top, area.left) if sheet in self._saved and area else None
+        cell = self._package.place(name)
+        return self.value(cell.sheet, *cell.area[:2]) if cell else None
 
     def to_bytes(self, keeps_formulas: bool = True) -> bytes:
         """The workbook with fresh values, and its formats and charts as they were."""
@@ -256,8 +256,7 @@ class Recalculation:
             else:
                 # The innermost call fails first, and knows the cause.
                 formula.reason = formula.reason or diagnostic.message(in_cells)
-        rows = outcome.value if isinstance(outcome.value, list) else [[outcome.value]]
-        rows = [[_as_value(cell) for cell in row] for row in rows]
+        rows = [[_as_value(cell) for cell in row] for row in as_rows(outcome.value)]
         return Array.of(rows) if len(rows) * len(rows[0]) > 1 else rows[0][0]
 
 

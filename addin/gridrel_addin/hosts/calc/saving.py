@@ -13,6 +13,7 @@ from gridrel_addin.hosts.calc.cells import FormulaResult
 from gridrel_addin.hosts.calc.inputs import unshare
 from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.sheet import Sheet
+from gridrel_addin.hosts.calc.values import as_rows
 
 CURRENT_EXCEL = 191029
 _CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
@@ -33,7 +34,7 @@ def save_values(
     value_at: Callable[[str, int, int], Any],
 ) -> None:
     """`values` has each formula's result by sheet, row and column; `value_at` gives any cell's."""
-    for sheet in package.sheets:
+    for sheet in package.sheets.values():
         # Clear first, since one table may now spill where another was.
         for area in sheet.arrays():
             sheet.clear(area)
@@ -57,12 +58,12 @@ def save_values(
 def drop_formulas(package: Package, formulas: Iterable[FormulaResult]) -> None:
     """Put each one's values in its place."""
     package.drop_part("calcChain.xml")
-    sheets = {sheet.name: sheet for sheet in package.sheets}
-    for sheet in package.sheets:
-        unshare(sheet, {element.get("si") for *_, element in sheet.formulas()})
+    for sheet in package.sheets.values():
+        if sheet.shared:
+            unshare(sheet, sheet.shared)
     for formula in formulas:
         for place, value in zip(formula.area.cells(), chain(*formula.rows), strict=False):
-            sheets[formula.sheet].type_in(*place, value)
+            package.sheets[formula.sheet].type_in(*place, value)
 
 
 def _mark_as_spilling(package: Package, cell: Element) -> None:
@@ -75,11 +76,11 @@ def _mark_as_spilling(package: Package, cell: Element) -> None:
 
 
 def _save_formula(sheet: Sheet, row: int, column: int, formula: Element, value: Any) -> None:
-    rows = value if isinstance(value, list) else [[value]]
+    rows = as_rows(value)
     area = Area(row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
     if formula.get("t") == "array" and value is not None:
         formula.set("ref", str(area))
-    for place, cell in zip(area.cells(), (cell for line in rows for cell in line), strict=True):
+    for place, cell in zip(area.cells(), chain(*rows), strict=True):
         sheet.set_value(*place, cell)
 
 

@@ -1,17 +1,15 @@
 """One worksheet of an xlsx file: reading and changing its cells."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from functools import cached_property
-from pathlib import Path
 
 from lxml import etree
 
-from gridrel.io.files.disk import damaged
-from gridrel.io.files.parts import MAIN, Element
+from gridrel.io.files.parts import MAIN, Element, Parts
 from gridrel.io.files.saving import as_xml_text
 from gridrel.io.values import CellError
-from gridrel_addin.hosts.calc.addresses import Area, address, place_of
+from gridrel_addin.hosts.calc.addresses import Area, Reference, address, place_of
 
 _ROW, _CELL, _F = f"{MAIN}row", f"{MAIN}c", f"{MAIN}f"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
@@ -33,34 +31,34 @@ def array_area(formula: Element) -> Area | None:
 
 
 class Sheet:
-    """A worksheet's cells, by row and column. `parse` gives the tree of its XML `content`.
+    """A worksheet's cells, by row and column.
 
     Parsing and listing a long table's cells takes longer than calculating with them, so each is
     put off until it is needed.
     """
 
-    def __init__(self, name: str, content: bytes, parse: Callable[[], Element], path: Path) -> None:
-        self.name, self._parse, self._path = name, parse, path
+    def __init__(self, name: str, part: str, package: Parts) -> None:
+        self.name, self.part, self._package, content = name, part, package, package.parts[part]
         self._rows: dict[int, Element] = {}
-        self._cells: dict[tuple[int, int], Element] | None = None
         self._unsorted: set[int] = set()
         is_usual = is_usual_worksheet(content) and not _UNPLACED.search(content)
         self._may_have_formulas = not is_usual or bool(_FORMULA.search(content))
         if not is_usual:
-            self._cells = self._listed()
+            self.cells = self._listed()
 
     @cached_property
     def _data(self) -> Element:
-        data = self._parse().find(f"{MAIN}sheetData")
-        if data is None:
-            raise damaged(self._path)
-        return data
+        with self._package.reading():
+            return next(self._root.iterchildren(f"{MAIN}sheetData"))
 
     @property
+    def _root(self) -> Element:
+        return self._package.tree(self.part)
+
+    @cached_property
     def cells(self) -> dict[tuple[int, int], Element]:
-        if self._cells is None:
-            self._cells = self._listed()
-        return self._cells
+        with self._package.reading():
+            return self._listed()
 
     def _listed(self) -> dict[tuple[int, int], Element]:
         """Also gives each row and cell its address, which a file may leave out."""
@@ -68,35 +66,32 @@ class Sheet:
         for row in self._data.iterchildren(_ROW):
             if row.get("r") is None:
                 row.set("r", str(number + 1))
-            number, column = self._place(f"A{row.get('r')}")[0], 0
+            number, column = place_of(f"A{row.get('r')}")[0], 0
             self._rows[number] = row
             for cell in row.iterchildren(_CELL):
                 reference = cell.get("r")
-                column = self._place(reference)[1] if reference else column + 1
-                if not reference:
+                column = place_of(reference)[1] if reference else column + 1
+                if not (reference and reference.isupper()):
                     cell.set("r", address(number, column))
                 cells[number, column] = cell
         return cells
 
-    def _place(self, reference: str) -> tuple[int, int]:
-        try:
-            return place_of(reference)
-        except ValueError:
-            raise damaged(self._path) from None
-
     def formulas(self) -> list[tuple[int, int, Element]]:
-        found = self._data.iter(_F) if self._may_have_formulas else ()
-        try:
-            return [(*place_of(formula.getparent().get("r", "")), formula) for formula in found]
-        except ValueError:
-            raise damaged(self._path) from None
+        with self._package.reading():
+            return [
+                (*place_of(formula.getparent().get("r")), formula)
+                for formula in self._formula_elements()
+            ]
+
+    def _formula_elements(self) -> Iterable[Element]:
+        return self._data.iter(_F) if self._may_have_formulas else ()
 
     @cached_property
     def shared(self) -> dict[str, tuple[str, int, int]]:
         """The text, row and column of each formula that others share, by its number."""
         return {
-            formula.get("si"): (formula.text, *self._place(formula.getparent().get("r", "")))
-            for formula in self._data.iter(_F)
+            formula.get("si"): (formula.text, *place_of(formula.getparent().get("r")))
+            for formula in self._formula_elements()
             if formula.text and formula.get("t") == "shared"
         }
 
@@ -106,13 +101,23 @@ class Sheet:
 
     @cached_property
     def merged(self) -> list[Area]:
-        found = self._parse().iter(f"{MAIN}mergeCell")
+        found = self._root.iter(f"{MAIN}mergeCell")
         return [area for element in found if (area := Area.parse(element.get("ref", "")))]
 
     @cached_property
     def hidden_rows(self) -> set[int]:
         rows = self._data.iterchildren(_ROW)
         return {int(row.get("r")) for row in rows if row.get("hidden") in ("1", "true")}
+
+    @cached_property
+    def filters(self) -> list[Area]:
+        """The lists and tables that a filter is narrowing."""
+        parts = [self.part, *self._package.related(self.part, "/table").values()]
+        trees = map(self._package.tree, parts)
+        found = (
+            column.getparent() for tree in trees for column in tree.iter(f"{MAIN}filterColumn")
+        )
+        return [Reference.parse(element.get("ref")).area() for element in found]
 
     def clear(self, area: Area) -> None:
         """Remove what the cells show, keeping their formats and any formulas."""
@@ -165,7 +170,7 @@ class Sheet:
             row.attrib.pop("spans", None)
             row[:] = sorted(row, key=lambda cell: place_of(cell.get("r", "ZZZ1"))[1])
         self._data[:] = [self._rows[number] for number in sorted(self._rows)]
-        dimension = self._parse().find(f"{MAIN}dimension")
+        dimension = self._root.find(f"{MAIN}dimension")
         if dimension is not None:
             rows, columns = zip(*self.cells, strict=True)
             dimension.set("ref", str(Area(min(rows), min(columns), max(rows), max(columns))))

@@ -12,7 +12,7 @@ from xml.sax.saxutils import quoteattr
 from lxml import etree
 from pyopenvba import ExcelFile, VBAModuleKind
 
-from gridrel_addin.hosts.archive import zipped
+from gridrel.io.files.parts import zipped
 from gridrel_addin.hosts.excel.modules import vba_modules
 from gridrel_addin.hosts.excel.server import LOG_FILE
 from gridrel_addin.hosts.excel.starting import dll_folder, server_command

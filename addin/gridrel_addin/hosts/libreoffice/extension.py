@@ -6,8 +6,8 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import gridrel
+from gridrel.io.files.parts import zipped
 from gridrel_addin.functions import FUNCTIONS, Function
-from gridrel_addin.hosts.archive import zipped
 from gridrel_addin.hosts.libreoffice.office.formulas import CHECK, SERVICE
 
 FILE_NAME = "gridrel.oxt"

@@ -9,7 +9,7 @@ from gridrel_addin.hosts.libreoffice.office.formulas import bind
 
 def bound_workbook(content: bytes, path: Path) -> bytes:
     package = Package(content, path)
-    formulas = [formula for sheet in package.sheets for _, _, formula in sheet.formulas()]
+    formulas = [formula for sheet in package.sheets.values() for _, _, formula in sheet.formulas()]
     for element in (*formulas, *package.defined_names()):
         if element.text:
             element.text = bind(element.text, FUNCTIONS)

@@ -13,9 +13,8 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet.cell_range import CellRange
 
-from gridrel.errors import GridrelError, UnreadableError
+from gridrel.errors import UnreadableError
 from gridrel.io.files.chosen_ranges import Choice
-from gridrel.io.files.disk import damaged, open_workbook
 from gridrel.io.files.parts import Parts
 from gridrel.io.values import Cell
 
@@ -30,22 +29,15 @@ class SheetRows(list[list[Cell]]):
 
 def read_sheet(content: bytes, path: Path, part: str, argument: str) -> SheetRows:
     """`part` is empty, `Sheet`, `Sheet!A1:D20`, a defined name or an Excel table."""
-    archive = open_workbook(content, path)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            # openpyxl, since python-calamine reads an error cell as a blank.
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            _keep_numbers(book)
-            parts = Parts(archive.namelist(), archive.read)
-            sheet, cells = _locate(book, _names(book, parts), path, part, argument)
-            rows = _rows(book[sheet], cells, values_only=True)
-            if any(None in row for row in rows):
-                _refuse_uncalculated(content, path, book[sheet], cells, rows)
-    except GridrelError:
-        raise
-    except Exception:
-        # A damaged part surfaces as almost any exception.
-        raise damaged(path) from None
+    parts = Parts(content, path)
+    with parts.reading(), warnings.catch_warnings(action="ignore"):
+        # openpyxl, since python-calamine reads an error cell as a blank.
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        _keep_numbers(book)
+        sheet, cells = _locate(book, _names(parts), path, part, argument)
+        rows = _rows(book[sheet], cells, values_only=True)
+        if any(None in row for row in rows):
+            _refuse_uncalculated(content, path, book[sheet], cells, rows)
     values = SheetRows(
         [cell / timedelta(days=1) if isinstance(cell, timedelta) else cell for cell in row]
         for row in rows
@@ -66,23 +58,19 @@ def _keep_numbers(book: Any) -> None:
             dated.discard(style)
 
 
-def _names(book: Any, parts: Parts) -> dict[str, str]:
+def _names(parts: Parts) -> dict[str, str]:
     """What each name stands for. A sheet's own needs its sheet only if another has it too."""
-    local = [
-        (sheet.title, name.casefold(), defined.value)
-        for sheet in book.worksheets
-        for name, defined in sheet.defined_names.items()
-    ]
+    local = [(sheet, name, cells) for (name, sheet), cells in parts.names.items() if sheet]
     uses = Counter(name for _, name, _ in local)
     names = {name: cells for _, name, cells in local if uses[name] == 1}
     for sheet, name, cells in local:
         quoted = sheet.replace("'", "''")
         names[f"{sheet}!{name}".casefold()] = names[f"'{quoted}'!{name}".casefold()] = cells
-    for name, table in parts.tables().items():
+    for name, table in parts.tables.items():
         left, top, right, bottom = range_boundaries(table.cells)
         cells = CellRange(None, left, top, right, bottom - table.total_rows).coord
         names[name] = f"{table.sheet}!{cells}"
-    return names | {name.casefold(): defined.value for name, defined in book.defined_names.items()}
+    return names | {name: cells for (name, sheet), cells in parts.names.items() if not sheet}
 
 
 def _locate(

@@ -2,6 +2,7 @@
 
 import io
 import math
+import os
 import re
 import subprocess
 from datetime import datetime, timedelta
@@ -12,12 +13,13 @@ import pytest
 import xlsxwriter
 
 from gridrel.io.values import CellError
-from gridrel_addin.hosts.calc import evaluation, office, recalculate
+from gridrel_addin.hosts.calc import evaluation, recalculate
 from gridrel_addin.hosts.calc.cells import value_in
 from gridrel_addin.hosts.calc.engine import read_cells
 from gridrel_addin.hosts.calc.functions import FUNCTIONS
 from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.values import Array, as_rows
+from gridrel_addin.hosts.libreoffice import programs
 from support.office import require_office, soffice
 
 PATH = Path("corpus.xlsx")
@@ -105,7 +107,7 @@ def workbook(formulas):
     package.parts["xl/tables/table2.xml"] = part.replace(
         b'A4"/>', f'A4">{kept}</autoFilter>'.encode(), 1
     )
-    for sheet in package.sheets:
+    for sheet in package.sheets.values():
         for row, column, _ in sheet.formulas():
             sheet.set_value(row, column, None)
     return package.to_bytes()
@@ -127,13 +129,14 @@ def is_same(ours, theirs):
     return ours is not None and math.isclose(ours, theirs or 0, rel_tol=1e-10)
 
 
-def test_the_corpus_agrees_with_libreoffice():
+def test_the_corpus_agrees_with_libreoffice(monkeypatch):
     require_office()
+    monkeypatch.setenv("PATH", str(soffice().parent), prepend=os.pathsep)
     version = subprocess.run([soffice(), "--version"], capture_output=True, text=True).stdout
     is_old = tuple(map(int, re.findall(r"\d+", version)[:2])) < (24, 8)
     sides = [line.split(" <=> ")[-1 if is_old else 0] for line in CORPUS]
     content = workbook([side.split(" <==> ")[-1] for side in sides])
-    cells = read_cells(Package(office.recalculated(content, soffice()), PATH))
+    cells = read_cells(Package(programs.converted(content, "xlsx"), PATH))
     different = []
     for formula in calculated():
         pairs = zip(chain(*formula.rows), chain(*as_rows(value_in(cells, formula))), strict=False)

@@ -200,6 +200,15 @@ def test_a_withdrawn_answer_hides_its_details_in_print_and_in_a_copy(tmp_path):
     assert start["A5"].value == " "
 
 
+@pytest.mark.parametrize(("has_answer", "exit_code"), [(True, 0), (False, 1)])
+def test_a_cell_and_not_the_words_says_whether_there_is_an_answer(tmp_path, has_answer, exit_code):
+    with xlsxwriter.Workbook(content := io.BytesIO()) as workbook:
+        workbook.add_worksheet("S").write_row("A1", ["There is no answer", has_answer, SAME(1)])
+        workbook.define_name("answer", "=S!$A$1")
+        workbook.define_name("has_answer", "=S!$B$1")
+    assert run(tmp_path, content.getvalue()).exit_code == exit_code
+
+
 def test_a_sampled_figure_has_the_digits_that_its_error_warrants():
     by_area = [["area", "eens", "eens_se"], ["North", 1448.133, 222.3432], ["South", 1.5, 0.0]]
     errors = standard_errors([by_area, [["quantity", "value"], ["x", 5.672], ["x_se", 0.4765]]])

@@ -11,14 +11,14 @@ from typer.testing import CliRunner
 from gridrel import GridrelError
 from gridrel_addin.cli import app
 from gridrel_addin.hosts.excel import addin, installation, server, starting
-from gridrel_addin.hosts.libreoffice import installation as libreoffice
+from gridrel_addin.hosts.libreoffice import programs
 from support.commands import gridrel
 
 
 @pytest.fixture
 def xlstart(tmp_path, monkeypatch):
     monkeypatch.setattr(installation, "is_supported", lambda: True)
-    monkeypatch.setattr(libreoffice, "find_program", lambda name: None)
+    monkeypatch.setattr(programs, "find", lambda name: None)
     monkeypatch.setattr(starting, "dll_folder", lambda: tmp_path)
     monkeypatch.setenv("APPDATA", str(tmp_path / "Иван Петров"))
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Иван Петров"))

@@ -57,8 +57,9 @@ def test_the_answer_charts_and_report_follow_the_inputs(office):
     )
     book.paste(plan_scenario="Neither")
     assert book["answer"].startswith("There is no answer. The scenario Neither")
+    assert not book["has_answer"]
     book.paste(plan_scenario=None, target=20, candidates=[CANDIDATES[0], CANDIDATES[-1]])
-    assert book["answer"].startswith(f"{MISSED} No build was found")
+    assert book["answer"].startswith(f"{MISSED} No build was found") and book["has_answer"]
     assert "Build: " in str(book["report"])
 
     book.paste(calculate="The outlook only")

@@ -187,6 +187,7 @@ def test_one_area_with_no_dates_is_exact_and_says_what_it_cannot_show(office):
 
     book.paste(units=[["capacity", "outage_rate"], [100, 4]])
     assert book["answer"].startswith('There is no answer. units, row 3, "outage_rate": 4 is above')
+    assert not book["has_answer"]
     assert book.errors() == []
 
 
