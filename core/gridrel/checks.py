@@ -39,6 +39,14 @@ def require(
     raise error(argument, problem, row, column or across, code=code, fix=fix)
 
 
+def not_applicable(reason: str, **options: object) -> None:
+    """Refuse any of these options that is given."""
+    for name, value in options.items():
+        if value is not None:
+            problem = f"does not apply, since {reason}; leave it out"
+            raise UnreadableError(name, problem, code="does_not_apply")
+
+
 def floats(value: ArrayLike, argument: str, column: str | None = None) -> Floats:
     """`value` as a float array, or as a numpy scalar if it is one number. NaN passes."""
     try:

@@ -9,8 +9,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -18,13 +17,14 @@ import numpy as np
 
 from gridrel import checks
 from gridrel.arrays import NOISE, Floats, Integers
-from gridrel.engines.monte_carlo import Precision, Progress, Runner, checked_seed
-from gridrel.errors import NoAnswerError, UnreadableError
+from gridrel.engines.monte_carlo import Precision, Runner, checked_seed
+from gridrel.errors import NoAnswerError
 from gridrel.results import Estimate, Run
 from gridrel.system import SystemModel, Ties, installed_capacity
 
 STUDY_METHODS = ("auto", "exact", "simulation")
 SAMPLINGS = ("importance", "plain")
+_OF_SAMPLES = ("years", "seed", "sampling", "precision")
 
 
 def checked_sampling(sampling: str | None) -> str:
@@ -44,8 +44,7 @@ class Settings:
     area: int | None = None
     years: int | None = None
     seed: int | None = None
-    executor: Executor | None = None
-    progress: Progress | None = None
+    runner: Runner = field(default_factory=Runner)
     sampling: str | None = None
     precision: Precision | None = None
     usual_years: int = 1000
@@ -58,14 +57,12 @@ class Settings:
         return math.ceil((self.years or self.usual_years) * self.effort)
 
     def __post_init__(self) -> None:
-        for name in ("years", "seed", "sampling", "precision"):
-            if getattr(self, name) is not None and self.method == "exact":
-                problem = "does not apply, since exact draws no samples; leave it out"
-                raise UnreadableError(name, problem, code="does_not_apply")
+        if self.method == "exact":
+            options = {name: getattr(self, name) for name in _OF_SAMPLES}
+            checks.not_applicable("exact draws no samples", **options)
         if self.years is not None:
             checks.one_whole(self.years, "years", least=1)
         checked_seed(self.seed or 0)
-        Runner(self.executor, self.progress)
 
 
 class SearchStart(NamedTuple):
@@ -155,9 +152,6 @@ class Engine(LoadAtRisk):
         engines that `on` makes from them.
         """
         return [self, *(engine for engine, _ in others)]
-
-    def restart_progress(self) -> None:
-        """Report from 0 again. Otherwise an engine's work adds to that of the one it came from."""
 
     def rough_load(self, index: str, level: float, start: float = 0.0) -> float:
         """About the MW more load at which the index is at that level, where samples need aiming."""

@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 from gridrel import checks
+from gridrel.checks import not_applicable
 from gridrel.engines.approximations import estimated_risk
 from gridrel.engines.areas import AreaRisk, TieFlow
 from gridrel.engines.choice import exact_or_sampled, loop_in
@@ -17,7 +18,7 @@ from gridrel.engines.state_sampling import (
     sampled_risk,
     with_shared_energies,
 )
-from gridrel.errors import NoAnswerError, UnreadableError
+from gridrel.errors import NoAnswerError
 from gridrel.system import Network
 
 AREA_METHODS = (*STUDY_METHODS, "moments", "pooled", "elimination", "chords")
@@ -52,12 +53,10 @@ def area_risk(
     policy = checked_policy(policy, network)
     method = checks.choice(method, AREA_METHODS, "method")
     network.loads.timeline.require_known_steps("loads")
-    plan, runner = (
-        SamplingPlan.of(seed, relative_error, max_samples, sampling),
-        Runner(executor, progress),
-    )
+    plan = SamplingPlan.of(seed, relative_error, max_samples, sampling)
+    runner = Runner(executor, progress)
     if method not in ("auto", "simulation") and (method, policy) != ("exact", "shared"):
-        _refuse(
+        not_applicable(
             f"{method} draws no samples",
             seed=seed,
             relative_error=relative_error,
@@ -65,11 +64,11 @@ def area_risk(
             sampling=sampling,
         )
     if method != "elimination":
-        _refuse("the method is not elimination", rule=rule)
+        not_applicable("the method is not elimination", rule=rule)
     if method != "chords":
-        _refuse("the method is not chords", chord=chord, chord_rule=chord_rule)
+        not_applicable("the method is not chords", chord=chord, chord_rule=chord_rule)
     if method not in STUDY_METHODS:
-        _refuse(f"{method} uses no grid", grid_step=grid_step)
+        not_applicable(f"{method} uses no grid", grid_step=grid_step)
         return estimated_risk(network, policy, method, maintenance, rule, chord, chord_rule)
 
     def exact() -> AreaRisk:
@@ -77,7 +76,7 @@ def area_risk(
         return with_shared_energies(risk, network, maintenance, plan, runner)
 
     def sampled() -> AreaRisk:
-        _refuse("simulation uses no grid", grid_step=grid_step)
+        not_applicable("simulation uses no grid", grid_step=grid_step)
         return sampled_risk(network, policy, maintenance, plan, runner)
 
     return exact_or_sampled(method, loop_in(network), exact, sampled, grid_step)
@@ -99,10 +98,8 @@ def tie_flow(
 
     The options are those of `area_risk`, with `relative_error` on the total MW routed.
     """
-    plan, runner = (
-        SamplingPlan.of(seed, relative_error, max_samples, sampling),
-        Runner(executor, progress),
-    )
+    plan = SamplingPlan.of(seed, relative_error, max_samples, sampling)
+    runner = Runner(executor, progress)
     if not network.corridors:
         raise NoAnswerError(
             "ties", "has no tie that can carry power, so there is no flow", code="no_ties"
@@ -110,16 +107,8 @@ def tie_flow(
     obstacle = "" if has_only_pairs(network) else "the flow among three or more areas is simulated"
 
     def sampled() -> TieFlow:
-        _refuse(f"{obstacle}, on no grid", grid_step=grid_step)
+        not_applicable(f"{obstacle}, on no grid", grid_step=grid_step)
         return sampled_flow(network, maintenance, plan, runner)
 
     exact = partial(exact_flow, network, maintenance, grid_step)
     return exact_or_sampled("auto", obstacle, exact, sampled, grid_step)
-
-
-def _refuse(reason: str, **options: object) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise UnreadableError(
-                name, f"does not apply, since {reason}; leave it out", code="does_not_apply"
-            )

@@ -64,36 +64,23 @@ def difference(engine: Engine, first: Firm, second: Firm) -> Estimate:
 
 
 class Engines:
-    """An engine for each of `count` systems in turn, with one report of progress for them all."""
+    """An engine for each of `count` systems in turn. Those to come are taken to cost the same."""
 
     def __init__(self, study: Study, count: int, years: int = 1000) -> None:
-        self._progress, self._count = study.settings.progress, count
-        self._study = study.changed(
-            progress=self._progress and self._report,
-            usual_years=years,
-            systems=max(count, study.settings.systems),
-        )
+        self._study = study.changed(usual_years=years, systems=max(count, study.settings.systems))
         self._latest: dict[type, Engine] = {}  # of each kind
-        self._begun, self._before, self._done = 0, 0.0, 0.0
+        self._runner, self._count, self._begun = study.settings.runner, count, 0
+        self._runner.since = self._runner.seconds
 
     def next(self, system: SystemModel, index: str = "eens", like: Engine | None = None) -> Engine:
         """The best for that system, or else one `like` that, so that their samples line up."""
-        self._before += max(self._done, EXACT_SECONDS) if self._begun else 0.0
-        self._begun, self._done = self._begun + 1, 0.0
-        self._report(0.0, 0.0)
+        self._begun += 1
+        self._runner.repeats = max(self._count / self._begun - 1, 0.0)
         if like is None:
             engine = self._study.changed(system).engine(index)
             engine.follow(self._latest.get(type(engine), engine))
             self._latest[type(engine)] = engine
         else:
             engine = like.on(system)
-        engine.restart_progress()
+        self._runner.spend(EXACT_SECONDS * (engine.method == "exact"))
         return engine
-
-    def _report(self, done: float, total: float) -> None:
-        """The systems to come are taken to cost as those so far."""
-        self._done = max(self._done, done)
-        usual = self._before / (self._begun - 1) if self._begun > 1 else total
-        rest = max(total, usual) + usual * max(self._count - self._begun, 0)
-        if self._progress is not None:
-            self._progress(self._before + done, self._before + rest)

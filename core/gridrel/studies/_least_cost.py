@@ -13,10 +13,11 @@ import numpy as np
 from gridrel import checks, plots
 from gridrel.arrays import Floats, Integers
 from gridrel.diagnostics import Option, warn
+from gridrel.engines.monte_carlo import Runner
 from gridrel.errors import NoAnswerError, OutOfRangeError, UnreadableError
 from gridrel.limits import MAX_CANDIDATES, MAX_MAGNITUDE, check_size
 from gridrel.results import NO_COLUMN, Assessed, Column
-from gridrel.studies._plan_risk import Meter, PlanYear, Risk
+from gridrel.studies._plan_risk import PlanYear, Risk
 from gridrel.studies._plan_search import Search
 from gridrel.studies._study import STUDY_INDICES, Study, as_candidates, sampled_if_slow
 from gridrel.system import Candidate, is_offered
@@ -87,14 +88,13 @@ def least_cost(
     """
     listed = _checked(as_candidates(candidates, study.given))
     index = checks.choice(index, STUDY_INDICES, "index")
-    rate = checks.single(checks.fraction(discount or 0.0, "discount"), "discount")
-    price = checks.single(checks.non_negative(voll or 0.0, "voll"), "voll")
-    gap = None if gap is None else checks.single(checks.fraction(gap, "gap"), "gap")
-    if study.settings.area is not None:
-        problem = "does not apply, since the standard is the whole system's; leave it out"
-        raise UnreadableError("area", problem, code="does_not_apply")
+    rate = checks.one_fraction(discount or 0.0, "discount")
+    price = checks.one_non_negative(voll or 0.0, "voll")
+    gap = None if gap is None else checks.one_fraction(gap, "gap")
+    checks.not_applicable("the standard is the whole system's", area=study.settings.area)
     years, scenario = study.horizon(*listed)
-    meter = Meter(study.changed(systems=_USUAL_TRIALS * len(years)).settings)
+    settings = study.changed(systems=_USUAL_TRIALS * len(years)).settings
+    runner = settings.runner
     systems = [study.system_in(year, scenario) for year in years]
     levels, indices = zip(
         *(study.changed(system).standard(target, index) for system in systems), strict=True
@@ -102,13 +102,9 @@ def least_cost(
     factor = (1 + rate) ** -np.array([(year or 0) - (years[0] or 0) for year in years], dtype=float)
     block_cost = np.array([one.cost * one.size for one in listed])
     most = [[one.max_count * is_offered(one, year, scenario) for one in listed] for year in years]
-    search = Search(
-        [PlanYear(system, listed, indices[0], meter) for system in systems],
-        np.outer(factor, block_cost),
-        np.array(most),
-        price * factor,
-        meter,
-    )
+    latest: dict[Any, Any] = {}
+    planned = [PlanYear(system, listed, indices[0], settings, latest) for system in systems]
+    search = Search(planned, np.outer(factor, block_cost), np.array(most), price * factor, runner)
     scale = np.array([1e6 / one.demand if index == "neue_ppm" else 1.0 for one in systems])
 
     def yearly_cost(risks: list[Risk]) -> Floats:
@@ -126,9 +122,9 @@ def least_cost(
     if not (is_exact or any(levels) or all(system.is_certain for system in systems)):
         problem = "a risk of 0 cannot be shown by sampling; allow some risk"
         raise NoAnswerError("target", problem, code="zero_target")
-    meter.to_follow = 0.0 if is_exact else meter.seconds  # for the fresh years
+    runner.to_follow = 0.0 if is_exact else runner.seconds  # for the fresh years
     is_finished = False
-    with _while_time_lasts(meter, "this is the best plan so far"):
+    with _while_time_lasts(runner, "this is the best plan so far"):
         search.find()
         search.prove(gap)
         search.check()
@@ -140,7 +136,7 @@ def least_cost(
         warn("candidates", problem, code="borderline", fix=fix)
     cost, per_hour = yearly_cost(risks), np.full(len(years), np.nan)
     hours, stricter = _an_hour_less(risks, search.levels, index)
-    with _while_time_lasts(meter, "cost_per_hour is missing"):
+    with _while_time_lasts(runner, "cost_per_hour is missing"):
         if is_finished and hours and search.tighten(stricter) is None:
             search.find()
             if proved == 0:
@@ -174,14 +170,14 @@ def least_cost(
 
 
 @contextmanager
-def _while_time_lasts(meter: Meter, outcome: str) -> Iterator[None]:
+def _while_time_lasts(runner: Runner, outcome: str) -> Iterator[None]:
     """In a cell, `progress` refuses to wait any longer."""
     try:
         yield
     except OutOfRangeError as error:
         if error.code != "too_slow":
             raise
-        meter.progress = None
+        runner.progress = None
         fix = "to finish it, save the workbook and run gridrel calc on it with --workers 4"
         problem = f"the search ran out of time, so {outcome}"
         warn("candidates", problem, code="search_stopped", fix=fix)

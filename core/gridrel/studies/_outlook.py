@@ -159,8 +159,8 @@ def _assessed(
     """Sampled cases share out their years among the workers, and exact ones go to them whole."""
     # With every row counted, which is no year's system and so warrants no warning.
     with collect():
-        settings, engine = study.settings, study.changed(study.given).engine(index)
-    if settings.executor is None or engine.method != "exact":
+        runner, engine = study.settings.runner, study.changed(study.given).engine(index)
+    if runner.executor is None or engine.method != "exact":
         engines = Engines(study, len(cases), engine.fewest_years)
         latest: dict[str, _Case] = {}
         for year, scenario in cases:
@@ -168,14 +168,8 @@ def _assessed(
             latest[scenario] = case._replace(cells=case.cells.copy())
             yield case, own
         return
-    runner = Runner(settings.executor, settings.progress)
-    work = partial(
-        _assess_alone,
-        study.changed(executor=None, progress=None, systems=len(cases)),
-        target,
-        index,
-        cases,
-    )
+    alone = study.changed(runner=Runner(), systems=len(cases))
+    work = partial(_assess_alone, alone, target, index, cases)
     with closing(runner.results(work, range(len(cases)), EXACT_SECONDS)) as results:
         for done, case in enumerate(results, 1):
             runner.report(done * EXACT_SECONDS, len(cases) * EXACT_SECONDS)
@@ -185,7 +179,8 @@ def _assessed(
 def _assess_alone(
     study: Study, target: float, index: str, cases: list[tuple[int, str]], at: int
 ) -> _Case:
-    return _assess(study, target, index, Engines(study, 1, Engine.fewest_years), *cases[at], {})[0]
+    engines = Engines(study.changed(runner=Runner()), 1, Engine.fewest_years)
+    return _assess(study, target, index, engines, *cases[at], {})[0]
 
 
 def _assess(

@@ -25,37 +25,6 @@ NEAR = 2.0
 _SEARCH_SHARE, _SEARCH_YEARS, _SEARCH_STEPS = 1 / 8, 125, 10**6
 
 
-class Meter:
-    """The nominal seconds of a whole search, with those that must follow it."""
-
-    def __init__(self, settings: Settings) -> None:
-        self.progress, self.seconds, self.to_follow = settings.progress, 0.0, 0.0
-        self._settings = settings
-        # Only one engine is kept, since each holds its samples.
-        self.latest: dict[tuple[PlanYear, bytes], Engine] = {}
-
-    def spend(self, seconds: float, ahead: float = 0.0) -> None:
-        self.seconds += seconds
-        if self.progress is not None:
-            self.progress(self.seconds, self.seconds + ahead + self.to_follow)
-
-    def settings(self, steps: float, is_fresh: bool) -> Settings:
-        """For one engine, with so many steps a year. Fresh years come from the next seed."""
-        counted = 0.0
-
-        def report(done: float, total: float) -> None:
-            nonlocal counted
-            more, counted = max(done - counted, 0.0), max(done, counted)
-            self.spend(more, total - done)
-
-        settings = replace(self._settings, progress=report)
-        if is_fresh:
-            return replace(settings, seed=(settings.seed or 0) + 1)
-        fewest = max(_SEARCH_YEARS, _SEARCH_STEPS / steps)
-        share = min(max(fewest / settings.sampled_years, _SEARCH_SHARE), 1.0)
-        return replace(settings, effort=settings.effort * share)
-
-
 class Risk(NamedTuple):
     of_index: Estimate
     eens: Estimate
@@ -89,12 +58,20 @@ class Tangent(NamedTuple):
 
 
 class PlanYear:
-    """One year's system, whose risk is found once for any counts."""
+    """One year's system, whose risk is found once for any counts.
+
+    All the years share the `latest` engine, and keep no other, since each holds its samples.
+    """
 
     def __init__(
-        self, system: SystemModel, candidates: list[Candidate], index: str, meter: Meter
+        self,
+        system: SystemModel,
+        candidates: list[Candidate],
+        index: str,
+        settings: Settings,
+        latest: dict[tuple[PlanYear, bytes], Engine],
     ) -> None:
-        self.index, self.meter, self.grid_step = index, meter, 0.0
+        self.index, self._settings, self._latest, self.grid_step = index, settings, latest, 0.0
         self.known: dict[tuple[int, ...], Risk] = {}
         self._candidates = candidates
         self._units = {
@@ -197,13 +174,21 @@ class PlanYear:
 
     def _engine(self, counts: Integers) -> Engine:
         key = self, counts.tobytes()
-        if key not in self.meter.latest:
-            self.meter.latest = {key: self._new(counts)}
-        return self.meter.latest[key]
+        if key not in self._latest:
+            self._latest.clear()
+            self._latest[key] = self._new(counts)
+        return self._latest[key]
 
     def _new(self, counts: Integers, is_fresh: bool = False) -> Engine:
-        system = self.offer.built([*counts, *[1] * len(self._probed)])
-        settings = self.meter.settings(len(system.timeline) / len(system.timeline.runs), is_fresh)
+        """Fresh years come from the next seed."""
+        system, settings = self.offer.built([*counts, *[1] * len(self._probed)]), self._settings
+        if is_fresh:
+            settings = replace(settings, seed=(settings.seed or 0) + 1)
+        else:
+            steps = len(system.timeline) / len(system.timeline.runs)
+            fewest = max(_SEARCH_YEARS, _SEARCH_STEPS / steps)
+            share = min(max(fewest / settings.sampled_years, _SEARCH_SHARE), 1.0)
+            settings = replace(settings, effort=settings.effort * share)
         with self.offer.locating():
             return choose_engine(system, settings, self.index)
 
@@ -221,7 +206,7 @@ class PlanYear:
         """Sampled engines report their own work, and exact ones none."""
         areas, steps = len(engine.system.area), len(engine.system.timeline)
         a_step = 0.0 if engine.method != "exact" else 2e-6 if areas == 1 else 2e-5 * areas
-        self.meter.spend(0.004 * areas + times * a_step * steps)
+        self._settings.runner.spend(0.004 * areas + times * a_step * steps)
 
 
 def _mean(engine: Engine, samples: Floats) -> float:

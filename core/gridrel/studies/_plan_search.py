@@ -13,8 +13,9 @@ import numpy as np
 
 from gridrel import budget
 from gridrel.arrays import Floats, Integers
+from gridrel.engines.monte_carlo import Runner
 from gridrel.studies._plan_master import Cut, Solution, cheapest_plan
-from gridrel.studies._plan_risk import NEAR, Meter, PlanYear, Risk, Tangent
+from gridrel.studies._plan_risk import NEAR, PlanYear, Risk, Tangent
 
 # The share of its depth by which a tangent is eased, to try plans that it barely rules out.
 _FORGIVEN = 0.05
@@ -34,9 +35,10 @@ class Search:
     """
 
     def __init__(
-        self, years: Sequence[PlanYear], cost: Floats, most: Integers, voll: Floats, meter: Meter
+        self, years: Sequence[PlanYear], cost: Floats, most: Integers, voll: Floats, runner: Runner
     ) -> None:
-        self.years, self.cost, self.most, self.voll, self.meter = years, cost, most, voll, meter
+        self.years, self.cost, self.most, self.voll = years, cost, most, voll
+        self.runner = runner
         self._tangents: dict[tuple[int, tuple[int, ...], bool], Tangent | None] = {}
         self._fresh: dict[tuple[int, tuple[int, ...]], Risk] = {}
         self._missed: dict[tuple[int, tuple[int, ...]], Cut] = {}
@@ -67,12 +69,12 @@ class Search:
 
     def prove(self, gap: float | None) -> None:
         """Until the best plan is within `gap` of the bound, or with None for a fixed time."""
-        until = self.meter.seconds + (budget.PROOF / budget.SECOND if gap is None else math.inf)
+        until = self.runner.seconds + (budget.PROOF / budget.SECOND if gap is None else math.inf)
         is_convex = all(self._is_convex(year, counts) for year, counts in enumerate(self.most))
         if gap is None and not is_convex and (self.most + 1.0).prod(axis=1).max() > _FEW_COUNTS:
             return
         rough, seconds = _ROUGH_GAP, 3 * _CAREFUL_SECONDS
-        while self.gap > (gap or 0.0) and self.meter.seconds < until:
+        while self.gap > (gap or 0.0) and self.runner.seconds < until:
             found = self._solve(self._sure_cuts(), min(rough, self.gap / 4), seconds)
             self.bound = max(self.bound, found.bound)
             is_new = found.plan is not None and self._try(found.plan, until)
@@ -144,10 +146,10 @@ class Search:
         self._choose()
 
     def _solve(self, cuts: list[Cut], gap: float, seconds: float) -> Solution:
-        self.meter.spend(0.0, seconds)
+        self.runner.report(0.0, seconds)
         cuts = [*cuts, *self._missed.values()]
         found = cheapest_plan(self.cost, self.most, self.voll, cuts, gap, seconds)
-        self.meter.spend(found.seconds)
+        self.runner.spend(found.seconds)
         return found
 
     def _try(self, plan: Integers, proof_ends: float = 0.0) -> bool:
@@ -182,7 +184,7 @@ class Search:
         for kind in np.argsort(self.cost[year], kind="stable"):
             low, high = counts[kind], self.most[year, kind] + 1
             is_kind = np.arange(len(counts)) == kind
-            while high - low > 1 and self.meter.seconds < until:
+            while high - low > 1 and self.runner.seconds < until:
                 middle = (low + high) // 2
                 is_met = self.meets(year, np.where(is_kind, middle, counts))
                 low, high = (low, middle) if is_met else (middle, high)

@@ -64,6 +64,7 @@ def risk_by_step(study: Study) -> StepRisk:
     return StepRisk(steps + 1, start, *means, grid_step=engine.grid_step, run=engine.run)
 
 
+@sampled_if_slow
 def yearly_samples(study: Study) -> YearlySamples:
     engine = _plain_years(study)
     deficits, weather = engine.by_area([study.row]), study.system.timeline.years
@@ -76,6 +77,7 @@ def yearly_samples(study: Study) -> YearlySamples:
     return YearlySamples(number + 1, names, years.weight, *totals, run=engine.run)
 
 
+@sampled_if_slow
 def event_list(study: Study) -> EventList:
     engine = _plain_years(study)
     deficits, start = engine.by_area([study.row]), study.system.timeline.start

@@ -16,7 +16,7 @@ from gridrel.engines.areas import TooSlowError
 from gridrel.engines.choice import choose_engine
 from gridrel.engines.flows import checked_policy
 from gridrel.engines.interface import STUDY_METHODS, Engine, Settings, checked_sampling
-from gridrel.engines.monte_carlo import FIRST_EFFORT, Precision, Progress, to_precision
+from gridrel.engines.monte_carlo import FIRST_EFFORT, Precision, Progress, Runner, to_precision
 from gridrel.errors import GridrelError, UnreadableError
 from gridrel.studies._resources import Resources
 from gridrel.system import (
@@ -96,8 +96,7 @@ class Study:
             None if area is None else system.network.number_of(area, "area"),
             years,
             seed,
-            executor,
-            progress,
+            Runner(executor, progress),
             sampling and checked_sampling(sampling),
             Precision.of(precision, max_seconds),
         )
@@ -190,12 +189,12 @@ def sampled_if_slow(
 
     @wraps(question)
     def answer(study: Study, *rest: _Rest.args, **named: _Rest.kwargs) -> _Answer:
-        def run(effort: float, progress: Progress | None) -> Any:
-            return once(study.changed(effort=effort, progress=progress), *rest, **named)
+        def run(effort: float, runner: Runner) -> Any:
+            return once(study.changed(effort=effort, runner=runner), *rest, **named)
 
         settings = study.settings
         effort = FIRST_EFFORT if settings.precision and not settings.years else settings.effort
-        return to_precision(run, settings.precision, effort, settings.progress)
+        return to_precision(run, settings.precision, effort, settings.runner)
 
     def once(study: Study, *rest: _Rest.args, **named: _Rest.kwargs) -> _Answer:
         try:

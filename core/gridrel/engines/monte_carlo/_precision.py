@@ -15,7 +15,7 @@ import numpy as np
 
 from gridrel import checks
 from gridrel.diagnostics import Option, warn
-from gridrel.engines.monte_carlo._runner import Progress
+from gridrel.engines.monte_carlo._runner import Runner
 from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.results import Assessed
 
@@ -44,14 +44,7 @@ class Precision(NamedTuple):
     def of(given: float | str | None, seconds: float | None = None) -> Precision | None:
         """From text such as "1%" or "2 MW", or from a fraction."""
         if given is None:
-            problem = "applies only with a precision; leave it out"
-            checks.require(
-                seconds is None,
-                "max_seconds",
-                problem,
-                error=UnreadableError,
-                code="does_not_apply",
-            )
+            checks.not_applicable("no precision is asked for", max_seconds=seconds)
             return None
         found = re.fullmatch(r"±?\s*(\d*[.,]?\d+(?:e-?\d+)?)\s*(\S*)", str(given).strip().lower())
         size = float(found[1].replace(",", ".")) if found else 0.0
@@ -63,9 +56,7 @@ class Precision(NamedTuple):
             fix = "enter one such as 1%, 2 MW, 0.1 h or 5 MWh"
             raise UnreadableError("precision", problem, code="not_a_precision", fix=fix)
         seconds = _DEFAULT_SECONDS if seconds is None else seconds
-        return Precision(
-            size, unit, checks.single(checks.positive(seconds, "max_seconds"), "max_seconds")
-        )
+        return Precision(size, unit, checks.one_positive(seconds, "max_seconds"))
 
     def __str__(self) -> str:
         return f"{self.size:g}%" if self.unit == "%" else f"{self.size:g} {self.unit}"
@@ -88,32 +79,28 @@ def outcome_of(cases: float) -> str:
 
 
 def to_precision(
-    run: Callable[[float, Progress | None], _Answer],
+    run: Callable[[float, Runner], _Answer],
     precision: Precision | None,
     effort: float,
-    progress: Progress | None,
+    runner: Runner,
 ) -> _Answer:
     """`run` is given how many times its usual samples to draw, which begins as `effort`."""
+    runner = Runner(runner.executor, runner.progress)
     if precision is None:
-        return _noted(run(effort, progress))
-    spent, cost, worst = 0.0, 0.0, math.inf
-
-    def report(done: float, total: float) -> None:
-        nonlocal cost
-        cost = max(cost, done)
-        if progress is not None:
-            progress(spent + done, spent + total)
-
+        return _noted(run(effort, runner))
+    worst = math.inf
     while True:
-        spent, cost, before = spent + cost, 0.0, worst
+        spent, before = runner.seconds, worst
+        runner = Runner(runner.executor, runner.progress, spent)
         try:
-            answer = run(effort, report)
+            answer = run(effort, runner)
         except NoAnswerError as error:
-            is_spent = spent + 11 * cost > precision.seconds or effort >= _MOST_GROWTH
-            if error.diagnostic.code not in _MORE_DATA_MAY_HELP or is_spent:
+            is_spent = spent + 11 * (runner.seconds - spent) > precision.seconds
+            if error.code not in _MORE_DATA_MAY_HELP or is_spent or effort >= _MOST_GROWTH:
                 raise
             effort *= 10
             continue
+        cost = runner.seconds - spent
         worst, is_thin = precision.shortfall(answer), bool(answer.run and answer.run.outcome)
         # An engine that has drawn all that it may gives the same answer again.
         affordable = (precision.seconds - spent - cost) / max(cost, 1e-3) * (worst != before)

@@ -30,44 +30,62 @@ _SECONDS_A_TASK = 0.5
 _BYTES_IN_FLIGHT = 2**27
 
 
-class _Cached(NamedTuple):
+class _Charged(NamedTuple):
     result: Any
     seconds: float
 
     @property
     def nbytes(self) -> int:
-        return len(pickle.dumps(self.result))
+        return getattr(self.result, "nbytes", None) or len(pickle.dumps(self.result))
 
 
 @dataclass
 class Runner:
+    """It counts the nominal `seconds` of all the runs for one answer, whichever engine makes them.
+
+    Still to come are at least `to_follow` seconds, and `repeats` times all the work from `since`.
+    """
+
     executor: Executor | None = None
     progress: Progress | None = None
-    _most_seconds: float = 0.0
+    seconds: float = 0.0
+    to_follow: float = 0.0
+    repeats: float = 0.0
+    since: float = 0.0
 
     def __post_init__(self) -> None:
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise UnreadableError(
-                "executor", "must be a concurrent.futures executor, or None", code="wrong_type"
-            )
+            problem = "must be a concurrent.futures executor, or None"
+            raise UnreadableError("executor", problem, code="wrong_type")
         if self.progress is not None and not callable(self.progress):
-            raise UnreadableError(
-                "progress", "must be a function of done and total, or None", code="wrong_type"
-            )
+            problem = "must be a function of done and total, or None"
+            raise UnreadableError("progress", problem, code="wrong_type")
 
-    def report(self, done: float, total: float) -> None:
-        self._most_seconds = max(self._most_seconds, total)
+    def report(self, done: float = 0.0, total: float = 0.0) -> None:
+        """Of the run under way."""
         if self.progress is not None:
-            self.progress(done, total)
+            end = self.seconds + total + self.to_follow
+            self.progress(self.seconds + done, end + self.repeats * (end - self.since))
 
-    def cached(self, request: object, run: Callable[[], _Result]) -> _Result:
-        """The result of an equal request, if one is held. A sheet often asks twice."""
-        if self.executor is not None:
-            return run()
-        key = hashlib.sha256(pickle.dumps(request)).digest()
-        held = TABLES.get(key, lambda: _Cached(run(), self._most_seconds))
-        # A request that would have been stopped is stopped whether or not its result is held.
-        self.report(held.seconds, held.seconds)
+    def spend(self, seconds: float) -> None:
+        self.report(0.0, seconds)
+        self.seconds += seconds
+
+    def cached(self, key: bytes, run: Callable[[], _Result]) -> _Result:
+        """A sheet often asks twice. Workers are always given their work."""
+        return self.prepared(key, run) if self.executor is None else run()
+
+    def prepared(self, key: bytes, run: Callable[[], _Result], to_follow: float = 0.0) -> _Result:
+        """A result that is held is charged as if it were not, so the cache changes no answer."""
+        before, least = self.seconds, self.to_follow
+        self.to_follow = max(least, to_follow)
+        try:
+            self.report()
+            held = TABLES.get(key, lambda: _Charged(run(), self.seconds - before))
+            self.seconds = before + held.seconds
+            self.report()
+        finally:
+            self.to_follow = least
         return held.result
 
     def results(
@@ -94,11 +112,16 @@ class Runner:
 
 
 def checked_seed(seed: float) -> int:
-    number = checks.single(checks.whole(seed, "seed"), "seed")
-    checks.require(
-        number <= 1e15, "seed", "{} is too large; enter up to 15 digits", number, code="too_large"
-    )
+    number, problem = checks.one_whole(seed, "seed"), "{} is too large; enter up to 15 digits"
+    checks.require(number <= 1e15, "seed", problem, number, code="too_large")
     return int(number)
+
+
+def digest(value: object) -> bytes:
+    """A key for the cache from all that a value holds."""
+    found = hashlib.sha256()
+    found.update(pickle.dumps(value, 5, buffer_callback=lambda part: found.update(part.raw())))
+    return found.digest()
 
 
 def random_numbers(seed: int, block: int) -> np.random.Generator:

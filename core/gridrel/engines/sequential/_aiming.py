@@ -133,7 +133,7 @@ def _cached(label: str, aims: Sequence[Aim], run: Callable[[], _Result]) -> _Res
     systems = (np.frombuffer(aim.histories.system_key, np.uint8) for aim in aims)
     loads = (np.append(aim.share, aim.added + 0.0) for aim in aims)
     key = content_key(f"{label} {min(first.years.count, _PILOT_YEARS)}", *systems, *loads)
-    return first.meter.ahead_of(first.years.count, key, run)
+    return first.runner.prepared(key, run, to_follow=1e-6 * first.years.count)
 
 
 def _design(aims: Sequence[Aim], whole_years: bool, found: Pilot) -> Design:
@@ -152,7 +152,7 @@ def _design(aims: Sequence[Aim], whole_years: bool, found: Pilot) -> Design:
         tilted = share[:-1] / share[:-1].sum() * (1 - plain)
         proposal = proposal.with_share(np.append(tilted, plain))
     controls, means = exact_means(proposal, years)
-    aims[0].histories.meter.spend(2e-3 * len(controls))
+    aims[0].histories.runner.spend(2e-3 * len(controls))
     if not controls and not proposal.is_tilted:
         return Design()
     return Design(replace(proposal, controls=controls), days, means, found.e_fold())
@@ -161,7 +161,7 @@ def _design(aims: Sequence[Aim], whole_years: bool, found: Pilot) -> Design:
 def _proposal(aims: Sequence[Aim], is_of_days: bool) -> Proposal | None:
     def run() -> Proposal | None:
         first = aims[0].histories
-        first.meter.spend(len(aims) * (5e-3 + 1e-6 * first.model.loads.level.size))
+        first.runner.spend(len(aims) * (5e-3 + 1e-6 * first.model.loads.level.size))
         return Proposal.of([(aim.histories.model, aim.load) for aim in aims], not is_of_days)
 
     return _cached(f"proposal {is_of_days}", aims, run)

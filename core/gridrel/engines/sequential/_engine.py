@@ -63,7 +63,7 @@ class _Replays:
             # A search comes back only to where it began, and to its latest trials.
             for old in [tried for tried in held if tried][:-3]:
                 del held[old]
-            histories.meter.spend(_A_VALUE * histories.years.count)
+            histories.runner.spend(_A_VALUE * histories.years.count)
             change = Change(added * share)
             if added:
                 held[added] = histories.replay(change)[0]
@@ -105,8 +105,7 @@ class Sequential(Engine):
             years=settings.sampled_years,
             seed=settings.seed or 0,
             policy=settings.policy,
-            executor=settings.executor,
-            progress=settings.progress,
+            runner=settings.runner,
             load_correlation=system.load_correlation or 0.0,
         )
         self.years, self.key, self._whole_years = self.plain.years, self.plain.key, whole_years
@@ -127,10 +126,7 @@ class Sequential(Engine):
         return engine.by(histories.design, float(histories.harshest.sum()))
 
     def follow(self, other: Self) -> None:
-        self.plain.meter, self.shared = other.plain.meter, other.shared
-
-    def restart_progress(self) -> None:
-        self.plain.meter.seconds = 0.0
+        self.shared = other.shared
 
     def eens_with(self, ties: Ties) -> Floats:
         return self.by(self.histories.design, 0.0).on(self.system.changed(ties=ties)).index("eens")
@@ -171,7 +167,7 @@ class Sequential(Engine):
         self, index: str, target: Floats | float | LoadAtRisk, guess: float | None, near: float
     ) -> SearchStart:
         """Pilot runs find the load roughly, and the histories are aimed there."""
-        self.plain.meter.report(0.0, _TRIALS * _A_VALUE * self.years.count)
+        self.plain.runner.report(0.0, _TRIALS * _A_VALUE * self.years.count)
         if self._is_plain:
             return super().search_start(index, target, guess, near)
         e_fold = None
@@ -342,7 +338,7 @@ class Sequential(Engine):
         seen = np.unique(where)
         # A few parts at a time, so that a map of many years takes little memory.
         together = max(_CELLS_AT_ONCE // (years.count * len(rows)), 1)
-        self.plain.meter.spend(_A_VALUE / 5 * years.count * len(rows) * len(seen))
+        self.plain.runner.spend(_A_VALUE / 5 * years.count * len(rows) * len(seen))
         for some in (seen[first : first + together] for first in range(0, len(seen), together)):
             at = np.flatnonzero(np.isin(where, some))
             cell = np.searchsorted(some, where[at]) * years.count + deficits.year[at]

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import copy
-import hashlib
-import pickle
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -20,7 +17,7 @@ from gridrel.arrays import Floats, Integers
 from gridrel.cache import TABLES, content_key
 from gridrel.diagnostics import PER_YEAR
 from gridrel.engines.flows import checked_policy
-from gridrel.engines.monte_carlo import Progress, Runner, checked_seed
+from gridrel.engines.monte_carlo import Runner, checked_seed, digest
 from gridrel.engines.sequential._control_variates import ControlVariates
 from gridrel.engines.sequential._critical_periods import CriticalPeriods, Screen
 from gridrel.engines.sequential._days import DayScreen
@@ -29,7 +26,7 @@ from gridrel.engines.sequential._importance import Proposal
 from gridrel.engines.sequential._marginal_eens import MarginalEens, marginal_eens
 from gridrel.engines.sequential._model import Change, Model
 from gridrel.engines.sequential._output_controls import exact_outputs
-from gridrel.engines.sequential._run_time import Meter, RunTime, Workload
+from gridrel.engines.sequential._run_time import RunTime, Workload
 from gridrel.engines.sequential._sampled_years import SampledDays, SampledYears
 from gridrel.engines.sequential._sampler import Sampler
 from gridrel.engines.sequential._storage_dispatch import Dispatch
@@ -89,7 +86,6 @@ class Histories:
 
     Nothing is drawn until it is needed. The critical periods are then cached by content, and drawn
     again from the same streams for a change that is harsher than they allow for.
-    `progress(done, total)` is told of all the work so far, in nominal seconds.
     """
 
     def __init__(
@@ -100,21 +96,20 @@ class Histories:
         years: int = 1000,
         seed: int = 0,
         policy: str = "neighbours_first",
-        executor: Executor | None = None,
-        progress: Progress | None = None,
+        runner: Runner | None = None,
         load_correlation: float = 0.0,
     ) -> None:
-        count = checks.single(checks.whole(years, "years", least=1), "years")
+        count = checks.one_whole(years, "years", least=1)
         size = count * (len(network.area) + 1)
         check_size(size, MAX_AREA_YEARS, "years", "yearly results", "enter fewer years")
         self.model = Model.of(
             network, as_storage(storage), int(count), checked_seed(seed), load_correlation
         )
         self.years, self.design = self.model.years, Design()
-        self.policy, self.meter = checked_policy(policy, network), Meter(Runner(executor, progress))
+        self.policy, self.runner = checked_policy(policy, network), runner or Runner()
         # Equal for equal systems, whatever their years and seeds.
-        self.system_key = _digest(replace(self.model, years=self.years.resampled(1, 0)))
-        self.key = _digest((self.system_key, self.years.count, self.years.seed))
+        self.system_key = digest(replace(self.model, years=self.years.resampled(1, 0)))
+        self.key = digest((self.system_key, self.years.count, self.years.seed))
         self.harshest = np.zeros(self.model.transport.areas)
         self.plans: list[_DrawPlan] = []
 
@@ -126,7 +121,7 @@ class Histories:
             layout = SampledDays.within(other.years, design.days)
         other.model, other.design = replace(self.model, years=layout), design
         other.harshest, other.plans = harshest, []
-        other.key = _digest((self.system_key, other.years.count, other.years.seed, design[:2]))
+        other.key = digest((self.system_key, other.years.count, other.years.seed, design[:2]))
         return other
 
     def replay(self, *changes: Change, by_area: bool = False) -> list[Deficits]:
@@ -140,15 +135,13 @@ class Histories:
 
     def unchanged(self, by_area: bool = False) -> Deficits:
         """The deficits of the system as it is. Every study begins with them, so they are kept."""
-        if self.meter.runner.executor is not None:
-            return self.replay(_UNCHANGED, by_area=by_area)[0]
         label = f"unchanged {by_area and self.policy} {[plan.key for plan in self.plans]}"
         key = content_key(label, np.frombuffer(self.key, np.uint8), self.harshest)
-        found = self.meter.cached(key, lambda: self.replay(_UNCHANGED, by_area=by_area)[0])
+        found = self.runner.cached(key, lambda: self.replay(_UNCHANGED, by_area=by_area)[0])
         if not self.plans:
             # What follows is planned and charged the same, whatever the cache held.
             self._plan([self.model.in_full(_UNCHANGED)])
-            self.meter.report()
+            self.runner.report()
         return found
 
     def control_variates(
@@ -174,7 +167,7 @@ class Histories:
         if not controls:
             return found
         means = exact_outputs(Sampler(self.model, self.design.proposal))
-        self.meter.spend(4e-3 * len(means))
+        self.runner.spend(4e-3 * len(means))
         return found._replace(controls=(found.controls - means[:, :, None])[~np.isnan(means[:, 0])])
 
     def answers(
@@ -185,9 +178,9 @@ class Histories:
         like: Change | None = None,
     ) -> Iterator[list[_Answer]]:
         """For each batch of years in order, an answer for each group of the changes."""
-        trials, meter = list(map(self.model.in_full, changes)), self.meter
+        trials, runner = list(map(self.model.in_full, changes)), self.runner
         plan, is_drawn = self._plan(trials if like is None else [self.model.in_full(like)])
-        workload, before, layout = plan.workload, meter.seconds, self.model.years
+        workload, before, layout = plan.workload, runner.seconds, self.model.years
         edges = np.unique(layout.year_of(np.arange(0, layout.count, workload.years_a_batch)))
         batches = [range(*pair) for pair in pairwise([*edges.tolist(), self.years.count])]
         seconds = workload.drawing * (not is_drawn) + workload.together
@@ -196,19 +189,19 @@ class Histories:
 
         def watch(spent: float) -> None:
             # The batches to come are taken to cost as those so far, or as estimated at first.
-            usual = (meter.seconds - before) / done if done else max(a_batch, spent)
-            meter.report(spent, max(usual, spent) + usual * (len(batches) - done - 1))
+            usual = (runner.seconds - before) / done if done else max(a_batch, spent)
+            runner.report(spent, max(usual, spent) + usual * (len(batches) - done - 1))
 
         watch(0.0)
-        is_here = meter.runner.executor is None
+        is_here = runner.executor is None
         work = _Batches(plan, batches, trials, question, is_drawn, watch if is_here else None)
-        with closing(meter.runner.results(work.run, range(len(batches)), a_batch)) as results:
+        with closing(runner.results(work.run, range(len(batches)), a_batch)) as results:
             for answers, spent in results:
-                meter.seconds, done = meter.seconds + spent, done + 1
+                runner.seconds, done = runner.seconds + spent, done + 1
                 if done < len(batches):
                     watch(0.0)
                 yield answers
-        meter.report()
+        runner.report()
 
     def _plan(self, trials: Sequence[Change]) -> tuple[_DrawPlan, bool]:
         """One that serves the trials, and whether its critical periods have been drawn and kept."""
@@ -230,7 +223,7 @@ class Histories:
         fix = "check the repair times, or give ", PER_YEAR
         check_size(round(screen.outages_a_year), MAX_OUTAGES, "units", "outages in a year", fix)
         run_time, count = RunTime(screen), model.years.count
-        self.meter.report(0.0, run_time.drawing(count))
+        self.runner.report(0.0, run_time.drawing(count))
         key = content_key("periods", np.frombuffer(self.key, np.uint8), factor, growth, margin)
         sampled = max(min(count // 24, screen.years_at_once, 32 if kind is Screen else 256), 1)
         # A few days are all drawn at once, and kept as the one batch that they will be.
@@ -291,9 +284,3 @@ def deficits_of(policy: str | None, trials: Trials, years: range) -> list[Defici
     if stores is not None and len(trials.events.moment):
         discharged = Dispatch(trials, stores).run()
     return trials.deficits(discharged, policy, years)
-
-
-def _digest(value: Any) -> bytes:
-    digest = hashlib.sha256()
-    digest.update(pickle.dumps(value, 5, buffer_callback=lambda part: digest.update(part.raw())))
-    return digest.digest()

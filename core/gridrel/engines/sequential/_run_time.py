@@ -6,67 +6,18 @@ They are reckoned from counts and never from a clock, so every machine draws the
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from gridrel.arrays import Floats, Integers, union
-from gridrel.cache import TABLES
 from gridrel.engines.flows import seconds_a_case
-from gridrel.engines.monte_carlo import Runner
 from gridrel.engines.sequential._critical_periods import CriticalPeriods, Screen, disturbances
 from gridrel.engines.sequential._sampled_years import WINDOW, SampledDays
 
 _BYTES_A_BATCH = 2**26
 _SHORTEST_BATCH = 1.0
 _MOST_YEARS_A_BATCH = 2**15
-
-_Result = TypeVar("_Result")
-
-
-class _Charged(NamedTuple):
-    result: Any
-    seconds: float
-
-    @property
-    def nbytes(self) -> int:
-        return 0 if self.result is None else int(self.result.nbytes)
-
-
-@dataclass
-class Meter:
-    """The nominal seconds that all the runs for one answer have taken."""
-
-    runner: Runner
-    seconds: float = 0.0
-    to_follow: float = 0.0  # at least, after the run under way
-
-    def report(self, done: float = 0.0, total: float = 0.0) -> None:
-        """Of the run under way."""
-        self.runner.report(self.seconds + done, self.seconds + total + self.to_follow)
-
-    def spend(self, seconds: float) -> None:
-        self.report(0.0, seconds)
-        self.seconds += seconds
-
-    def ahead_of(self, years: int, key: bytes, run: Callable[[], _Result]) -> _Result:
-        """`cached`, for what only prepares a run of so many years."""
-        before, self.to_follow = self.to_follow, 1e-6 * years
-        try:
-            self.report()
-            return self.cached(key, run)
-        finally:
-            self.to_follow = before
-
-    def cached(self, key: bytes, run: Callable[[], _Result]) -> _Result:
-        """A result that is held is charged as if it were not, so the cache changes no answer."""
-        before = self.seconds
-        held = TABLES.get(key, lambda: _Charged(run(), self.seconds - before))
-        self.seconds = before + held.seconds
-        self.report()
-        return held.result
 
 
 class Workload(NamedTuple):

@@ -18,6 +18,7 @@ from gridrel.engines.monte_carlo import (
     UNSEEN_CASES,
     Precision,
     Progress,
+    Runner,
     RunningMoments,
     Stratified,
     UpperQuantile,
@@ -92,34 +93,24 @@ def simulate(
     With a `precision`, such as "1%", more `years` are added until the system's standard errors are
     that small, or `max_seconds` (600, nominal) are spent.
     """
-    count = checks.single(checks.whole(years, "years", least=1), "years")
+    count = checks.one_whole(years, "years", least=1)
     is_plain, wanted = checked_sampling(sampling) == "plain", Precision.of(precision, max_seconds)
 
-    def run(effort: float, report: Progress | None) -> SimulatedYears:
-        histories = Histories(
-            network,
-            storage,
-            years=math.ceil(count * effort),
-            seed=seed,
-            policy=policy,
-            executor=executor,
-            progress=report,
-        )
-        return _simulated(network, histories, is_plain)
+    def run(effort: float, runner: Runner) -> SimulatedYears:
+        years = math.ceil(count * effort)
+        drawn = Histories(network, storage, years=years, seed=seed, policy=policy, runner=runner)
+        return _simulated(network, drawn, is_plain)
 
-    return to_precision(run, wanted, 1.0, progress)
+    return to_precision(run, wanted, 1.0, Runner(executor, progress))
 
 
 def _simulated(network: Network, histories: Histories, is_plain: bool) -> SimulatedYears:
     if not is_plain and histories.years.count >= aiming.FEWEST_YEARS:
         none = np.zeros(len(network.area))
-        histories = histories.by(
-            aiming.design([aiming.Aim(histories, 0.0, none, [])], whole_years=True), none
-        )
-    request = histories.key, histories.policy
-    mean, error, worst, cases = histories.meter.runner.cached(
-        request, lambda: _summarised(histories)
-    )
+        design = aiming.design([aiming.Aim(histories, 0.0, none, [])], whole_years=True)
+        histories = histories.by(design, none)
+    key = histories.key + histories.policy.encode()
+    mean, error, worst, cases = histories.runner.cached(key, lambda: _summarised(histories))
     numbers: dict[str, Any] = {
         name + suffix: np.array(values[at])
         for at, name in enumerate(_INDICES)

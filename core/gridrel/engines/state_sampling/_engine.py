@@ -15,7 +15,7 @@ import numpy as np
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.areas import AreaRisk, NetworkPieces
 from gridrel.engines.interface import Engine, Settings
-from gridrel.engines.monte_carlo import UNSEEN_CASES, Runner, ratio
+from gridrel.engines.monte_carlo import UNSEEN_CASES, ratio
 from gridrel.engines.state_sampling._random_parts import split_ties
 from gridrel.engines.state_sampling._risk_and_flows import sampled_risk
 from gridrel.engines.state_sampling._sample import BATCHES, Sample
@@ -39,7 +39,6 @@ class StateSampling(Engine):
         super().__init__(system, settings)
         self._hours = float(system.loads.hours.sum())
         self._plan = SamplingPlan.of(settings.seed, _RELATIVE_ERROR / settings.effort**0.5)
-        self._runner = Runner(settings.executor, settings.progress)
         self._pieces = NetworkPieces.of(self.network, merges_rows=False)
         self._sampled = SampledNetwork.of(self._pieces)
         # Of this engine and of those that `on` makes, each with the load added at its aim.
@@ -121,7 +120,8 @@ class StateSampling(Engine):
 
     @cached_property
     def _area_risk(self) -> AreaRisk:
-        return sampled_risk(self.network, self.settings.policy, None, self._plan, self._runner)
+        settings = self.settings
+        return sampled_risk(self.network, settings.policy, None, self._plan, settings.runner)
 
     def _by_part(self, row: int, hours: Floats, part: Integers, parts: int) -> Floats:
         """Values and errors, by lolh and eens, by parts, where the steps count for these hours."""
@@ -159,7 +159,7 @@ class StateSampling(Engine):
         return sample
 
     def _sample_of(self, system: SampledNetwork, row: int, number: int) -> Sample:
-        return Sample(system, self.settings.policy, row, number, self._plan, self._runner)
+        return Sample(system, self.settings.policy, row, number, self._plan, self.settings.runner)
 
     def _on_sample(
         self, sample: Sample, added: float, limits: Iterable[Floats] | None = None

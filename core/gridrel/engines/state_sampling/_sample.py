@@ -69,6 +69,7 @@ class Sample:
             wanted = min(max(wanted, len(self.blocks)), most)
             runner.report(aiming + per_block * len(self.blocks), aiming + per_block * wanted)
         assert moments is not None
+        runner.seconds += aiming + per_block * len(self.blocks)
         self.totals, self.cases = moments.mean[:, 0], float(moments.effective_cases.min())
         self.deficits = np.concatenate(deficits)
         self.step = np.concatenate([states.step for states in self.blocks])

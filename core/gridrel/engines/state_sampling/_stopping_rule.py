@@ -19,6 +19,7 @@ from gridrel.engines.monte_carlo import (
     Runner,
     RunningMoments,
     checked_seed,
+    digest,
     random_numbers,
 )
 from gridrel.engines.state_sampling._importance_mixture import usual_trials
@@ -100,7 +101,7 @@ def sample(
 ) -> Answer:
     """Blocks of samples until the total's MW reach the plan's error, or its most samples."""
     request = system, question, plan
-    return runner.cached(request, lambda: _sample(*request, runner))
+    return runner.cached(digest(request), lambda: _sample(*request, runner))
 
 
 def _sample(
@@ -132,6 +133,7 @@ def _sample(
                 days_seconds -= more * cost
         runner.report(aiming + cost * moments.samples, aiming + cost * wanted)
         if wanted == moments.samples:
+            runner.seconds += aiming + cost * wanted
             return _answer(found, mixture, days)
         blocks = range(moments.samples // BLOCK, math.ceil(wanted / BLOCK))
         with closing(runner.results(work, blocks, cost * BLOCK)) as results:

@@ -7,6 +7,7 @@ import pytest
 
 from gridrel import Fleet
 from gridrel.cache import TABLES
+from gridrel.engines.monte_carlo import Runner
 from gridrel.engines.sequential import Change, Histories, _histories
 from gridrel.engines.sequential._critical_periods import Screen
 from gridrel.network import Network, Storage, simulate
@@ -100,7 +101,7 @@ def test_neither_workers_nor_the_room_in_the_cache_change_a_replay(monkeypatch):
     monkeypatch.setattr(_histories, "_MOST_HELD_BYTES", 0)
     monkeypatch.setattr(_histories, "_BYTES_OF_TRIALS", 0)
     with ThreadPoolExecutor(2) as pool:
-        found = energies(Histories(*system, years=9, executor=pool), *changes)
+        found = energies(Histories(*system, years=9, runner=Runner(pool)), *changes)
     assert found == pytest.approx(expected)
 
 
