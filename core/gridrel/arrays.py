@@ -1,5 +1,6 @@
 """Array types, constants and helpers that every topic shares."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,3 +39,11 @@ def ranges(first: Integers, after: Integers) -> tuple[Integers, Integers]:
     lengths = after - first
     which = np.arange(len(first)).repeat(lengths)
     return which, np.arange(len(which)) + (after - np.cumsum(lengths))[which]
+
+
+def totals_by(cell: Integers | int, amounts: Floats, cells: int) -> Floats:
+    """The sum in each cell, along the last axis of `amounts`."""
+    *shape, count = amounts.shape
+    rows = amounts.reshape(math.prod(shape), count)
+    totals = [np.bincount(np.broadcast_to(cell, count), row, cells) for row in rows]
+    return np.array(totals, dtype=np.float64).reshape(*shape, cells)

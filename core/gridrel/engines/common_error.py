@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from gridrel.arrays import Floats, Integers
-from gridrel.engines.interface import Engine, Settings
+from gridrel.engines.interface import Engine, Part, Settings
 from gridrel.errors import UnreadableError
 from gridrel.results import Estimate, Run
 from gridrel.system import SEVEN_STEPS, SystemModel, Ties, given_common_error
@@ -60,40 +60,29 @@ class CommonError(Engine):
         )
         return self._summed(by_group), self._summed(firm)
 
-    def risk(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
-        return self._mixed(
-            [
-                engine.risk(rows, np.resize(part, len(engine.system.timeline)), parts)
-                for engine in self._engines
-            ]
-        )
+    def risk(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
+        """The engines have one seed, so their errors are taken to add up."""
+        return self._summed([one.risk(rows, _repeated(part, one), parts) for one in self._engines])
 
-    def days(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
-        return self._mixed(
-            [
-                engine.days(rows, np.resize(part, len(engine.system.timeline)), parts)
-                for engine in self._engines
-            ]
-        )
+    def days(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
+        return self._summed([one.days(rows, _repeated(part, one), parts) for one in self._engines])
 
     def eens_with(self, ties: Ties) -> Floats:
         return self._summed([engine.eens_with(ties) for engine in self._engines])
 
-    def risk_by_weather_year(self, row: int) -> Estimate:
+    def risk_by_weather_year(self, row: int) -> Floats:
         years = self.system.timeline.years
         assert years is not None
         number, share = np.arange(len(years.name)), np.where(years.share > 0, years.share, np.nan)
-        risk = self.risk([row], years.for_steps(number), len(number))
-        return Estimate.with_error(risk.value[:, 0] / share, risk.se[:, 0] / share)
+        return self.risk([row], years.for_steps(number), len(number))[:, :, 0] / share
 
     def _summed(self, parts: Sequence[Floats]) -> Floats:
         self.note_grid(max(engine.grid_step for engine in self._engines))
         return np.tensordot(self._weight, parts, 1)
 
-    def _mixed(self, parts: Sequence[Estimate]) -> Estimate:
-        """The parts have one seed, so their errors are taken to add up."""
-        values, errors = zip(*((part.value, part.se) for part in parts), strict=True)
-        return Estimate.with_error(self._summed(values), self._summed(errors))
+
+def _repeated(part: Part, engine: Engine) -> Integers:
+    return np.resize(part, len(engine.system.timeline))
 
 
 def _common_values(system: SystemModel) -> tuple[Floats, Floats, Floats]:

@@ -10,13 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from gridrel import budget
-from gridrel.arrays import NOISE, Floats, Integers
+from gridrel.arrays import NOISE, Floats, Integers, totals_by
 from gridrel.distributions import Series
 from gridrel.engines.copt import LEAST_RISK, Assessment, output_in_deficits
-from gridrel.engines.interface import Engine, LoadAtRisk, Settings
+from gridrel.engines.interface import Engine, LoadAtRisk, Part, Settings
 from gridrel.engines.radial import SystemIndices, SystemRisk, marginals, risk_by_step
 from gridrel.errors import NoAnswerError
-from gridrel.results import Estimate
 from gridrel.system import Fleet, SystemModel
 
 # Tables drop states near 1e-300, so they cannot vouch for a target near that.
@@ -52,17 +51,9 @@ class OutageTable(LoadAtRisk):
                 problem = f"cannot exceed {highest:g}, so any load meets {target:g}; lower it"
                 raise NoAnswerError(argument, f"{index} {problem}", code="target_out_of_reach")
         if 0 < target < (LEAST_RISK if assessment.varying else _LEAST_TARGET):
-            raise NoAnswerError(
-                argument,
-                f"{index} of {target:g} is too small to calculate with",
-                code="target_too_small",
-            )
+            problem = f"{index} of {target:g} is too small to calculate with"
+            raise NoAnswerError(argument, problem, code="target_too_small")
         return None if target else _load_without_risk(assessment, argument)
-
-    def require_within_reach(
-        self, index: str, target: float, missed: Floats, argument: str
-    ) -> None:
-        """Any target that `load_without_search` lets through is within reach."""
 
 
 class _Exact(Engine):
@@ -71,23 +62,21 @@ class _Exact(Engine):
     def by_step(self) -> Floats:
         """The probability and the mean of a deficit, by each area and the system, by steps."""
 
-    def risk(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
+    def risk(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
         totals = self.by_step[:, rows] * self.system.loads.hours
-        by_part = [[np.bincount(part, row, parts) for row in index] for index in totals]
-        return self.estimate(np.array(by_part)[..., None])
+        return _without_errors(totals_by(part, totals, parts))
 
-    def days(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
-        timeline, days = self.system.timeline, np.full((2, len(rows), parts), np.nan)
+    def days(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
+        timeline, days = self.system.timeline, super().days(rows, part, parts)
         first = np.flatnonzero(np.diff(timeline.day, prepend=-1))
         highest = np.maximum.reduceat(self.by_step[0, rows] * timeline.weight, first, axis=1)
-        days[0] = [np.bincount(part[first], row, parts) for row in highest]
-        return self.estimate(days[..., None])
+        days[0, 0] = totals_by(np.broadcast_to(part, len(timeline))[first], highest, parts)
+        return days
 
-    def risk_by_weather_year(self, row: int) -> Estimate:
+    def risk_by_weather_year(self, row: int) -> Floats:
         timeline = self.system.timeline
         totals = self.by_step[:, row] * timeline.lengths * timeline.counted
-        first = [run.start for run in timeline.runs]
-        return self.estimate(np.add.reduceat(totals, first, axis=1)[..., None])
+        return _without_errors(np.add.reduceat(totals, [run.start for run in timeline.runs], 1))
 
 
 class OneArea(OutageTable, _Exact):
@@ -148,6 +137,10 @@ class Radial(_Exact):
         found = risk_by_step(self.network, self.settings.policy)
         self.note_grid(found.grid_step)
         return np.array([found.probability, found.mean])
+
+
+def _without_errors(values: Floats) -> Floats:
+    return np.array([values, values * np.nan])
 
 
 def _load_without_risk(assessment: Assessment, argument: str) -> float:

@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from gridrel.system import SystemModel, Ties, installed_capacity
 STUDY_METHODS = ("auto", "exact", "simulation")
 SAMPLINGS = ("importance", "plain")
 _OF_SAMPLES = ("years", "seed", "sampling", "precision")
+
+# The part of the period that each step is in, from 0; or one for them all.
+Part: TypeAlias = Integers | int
 
 
 def checked_sampling(sampling: str | None) -> str:
@@ -115,8 +118,7 @@ class LoadAtRisk(ABC):
         """The most load within a target, where that is known at once. It may refuse the target."""
         return None
 
-    @abstractmethod
-    def require_within_reach(
+    def require_within_reach(  # noqa: B027
         self, index: str, target: float, missed: Floats, argument: str
     ) -> None:
         """Refuse a target that the engine cannot tell from no risk. `missed` is just above it."""
@@ -161,10 +163,9 @@ class Engine(LoadAtRisk):
         """Samples of eens with slightly higher limits on the same ties, and the same outages."""
         return self.on(self.system.changed(ties=ties)).index("eens")
 
-    def days(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
+    def days(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
         """As `risk`, for lole_days and deficit_days. No day is in two parts. NaN is not known."""
-        unknown = np.full((2, len(rows), parts), np.nan)
-        return Estimate.with_error(unknown, unknown)
+        return np.full((2, 2, len(rows), parts), np.nan)
 
     @abstractmethod
     def marginal_eens(self, added: float, groups: Sequence[Integers]) -> tuple[Floats, Floats]:
@@ -174,12 +175,12 @@ class Engine(LoadAtRisk):
         """
 
     @abstractmethod
-    def risk(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
-        """lolh and eens, by these rows of areas and system, by the `part` that each step is in."""
+    def risk(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
+        """Values and errors, by lolh and eens, by these rows of areas and system, by parts."""
 
     @abstractmethod
-    def risk_by_weather_year(self, row: int) -> Estimate:
-        """lolh and eens, by weather years."""
+    def risk_by_weather_year(self, row: int) -> Floats:
+        """Values and errors, by lolh and eens, by weather years."""
 
     @property
     def run(self) -> Run:

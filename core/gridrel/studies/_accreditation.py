@@ -8,9 +8,8 @@ import numpy as np
 from gridrel import plots
 from gridrel.arrays import Floats
 from gridrel.engines.monte_carlo import with_unseen
-from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.results import Assessed
-from gridrel.studies._search import search_load
+from gridrel.studies._comparing import in_firm_mw, to_standard
 from gridrel.studies._study import Study, sampled_if_slow
 
 
@@ -51,39 +50,22 @@ def accredit(study: Study, target: float | None = None, index: str | None = None
 
     With `target` and `index`, firm MW are first added or taken away to meet that standard.
     """
-    if (target is None) != (index is None):
-        lacking = "index" if index is None else "target"
-        raise UnreadableError(
-            lacking, "is missing; a standard needs both target and index", code="missing_argument"
-        )
     resources, engine, added = study.resources, study.engine(), 0.0
-    if target is not None and index is not None:
-        level, index = study.standard(target, index)
-        searching = study.engine(index)
-        found = search_load(searching, index, level, "target")
-        engine, added = (
-            found.engine if type(searching) is type(engine) else engine,
-            found.load.value,
-        )
+    if load := to_standard(study, target, index):
+        engine, added = load.engine if type(load.engine) is type(engine) else engine, load.value
     groups = resources.groups()
     by_group, firm = engine.marginal_eens(added, [group.rows for group in groups])
-    firm_saves = float(engine.estimate(firm).value)
-    if not firm_saves > 0:
+    if not engine.estimate(firm).value > 0:
         engine.require_deficits(engine.index("eens", added))
-        problem = "firm MW there lower no deficit, so they are no yardstick; name an area at risk"
-        raise NoAnswerError("area", problem, code="no_risk")
-    engine.require_deficits(firm, "the area that takes the firm MW")
     capacity = np.array([resources.capacity[group.rows].sum() for group in groups])
     per_mw = by_group / np.where(capacity > 0, capacity, np.nan)[:, None]
-    marginal = np.maximum(engine.estimate(per_mw).value / firm_saves, 0.0)
-    deviations = (per_mw - marginal[:, None] * firm) / firm_saves
+    marginal, deviations = in_firm_mw(engine, per_mw, firm)
+    engine.require_deficits(firm, "the area that takes the firm MW")
     at_stake = np.array([resources.at_stake[group.rows].max() for group in groups])
     unseen = engine.unseen(firm) * at_stake / np.maximum(capacity, 1e-300)
     error = with_unseen(engine.estimate(deviations).se, deviations, unseen)
     if len(study.system.area) == 1:
-        is_firm = np.array([resources.is_firm[group.rows].all() for group in groups]) & (
-            capacity > 0
-        )
+        is_firm = (capacity > 0) & [resources.is_firm[group.rows].all() for group in groups]
         marginal[is_firm], error[is_firm] = 1.0, 0 * error[is_firm]
     return Accreditation(
         tuple(group.class_ for group in groups),

@@ -11,7 +11,7 @@ from gridrel.engines.monte_carlo import with_unseen
 from gridrel.errors import NoAnswerError
 from gridrel.results import Assessed, Summary, quantity
 from gridrel.studies._comparing import at_standard
-from gridrel.studies._search import search_load
+from gridrel.studies._search import load_carried
 from gridrel.studies._study import Study, sampled_if_slow
 
 
@@ -56,22 +56,16 @@ def capacity_credit(
     without = engine.on(study.system.without(rows))
     if not (without.has_clear_risk() and engine.has_clear_risk()):
         _require_risk(study, index, engine, without)
-    efc = search_load(without, index, engine, "classes", capacity)
-    elcc = search_load(engine, index, without, "classes", capacity)
+    efc = load_carried(without, index, engine, "classes", capacity)
+    elcc = load_carried(engine, index, without, "classes", capacity)
     at_stake = study.resources.at_stake[rows].max()
     efc_se, elcc_se = (
-        float(with_unseen(found.load.se, found.samples, at_stake * engine.unseen(found.target)))
+        float(with_unseen(found.se, found.samples, at_stake * engine.unseen(found.target)))
         for found in (efc, elcc)
     )
-    return CapacityCredit(
-        capacity,
-        max(0.0 - efc.load.value, 0.0),
-        elcc.load.value,
-        efc_se,
-        elcc_se,
-        grid_step=max(engine.grid_step, without.grid_step),
-        run=engine.run,
-    )
+    credits = max(0.0 - efc.value, 0.0), elcc.value, efc_se, elcc_se
+    grid_step = max(engine.grid_step, without.grid_step)
+    return CapacityCredit(capacity, *credits, grid_step=grid_step, run=engine.run)
 
 
 def _require_risk(study: Study, index: str, engine: Engine, without: Engine) -> None:

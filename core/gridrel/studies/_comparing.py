@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from gridrel.arrays import Floats
 from gridrel.engines.interface import Engine
-from gridrel.errors import UnreadableError
+from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.results import Estimate
-from gridrel.studies._search import load_carried, search_load
+from gridrel.studies._search import Found, load_carried
 from gridrel.studies._study import Study
 from gridrel.system import SystemModel
 
@@ -19,38 +18,44 @@ from gridrel.system import SystemModel
 EXACT_SECONDS = 0.1
 
 
-class Firm(NamedTuple):
-    """The firm MW that meet a standard. The mean of `samples` has the same error."""
-
-    value: float
-    se: float
-    samples: Floats
-    engine: Engine | None = None  # whose samples are aimed at the standard
-
-
-def firm_for(engine: Engine, index: str, level: float, near: float | None = None) -> Firm:
-    """`near` is the answer for a like system."""
+def firm_for(engine: Engine, index: str, level: float, near: float | None = None) -> Found:
+    """The firm MW that meet a standard. `near` is the answer for a like system."""
     guess, start = (None, 0.0) if near is None else (abs(near), -near)
-    load, samples, _, engine = search_load(engine, index, level, "target", guess, start)
-    return Firm(0.0 - load.value, float(load.se), -samples, engine)
+    load = load_carried(engine, index, level, "target", guess, start)
+    return load._replace(value=0.0 - load.value, samples=-load.samples)
+
+
+def to_standard(study: Study, target: float | None, index: str | None) -> Found | None:
+    """The load to add, or take away, so that the system just meets the standard, if any."""
+    if target is None and index is None:
+        return None
+    if target is None or index is None:
+        lacking = "index" if index is None else "target"
+        problem = "is missing; a standard needs both target and index"
+        raise UnreadableError(lacking, problem, code="missing_argument")
+    level, index = study.standard(target, index)
+    return load_carried(study.engine(index), index, level, "target")
 
 
 def at_standard(study: Study, target: float | None, index: str | None) -> Study:
-    """With firm MW added or taken away so that the system just meets the standard, if any."""
-    if target is None and index is None:
+    """With that load."""
+    if (load := to_standard(study, target, index)) is None:
         return study
-    if target is None or index is None:
-        problem = "is missing; a standard needs both target and index"
-        raise UnreadableError(
-            "index" if index is None else "target", problem, code="missing_argument"
-        )
-    level, index = study.standard(target, index)
-    engine, system = study.engine(index), study.system
-    added = load_carried(engine, index, level, "target").value * engine.share
-    return study.changed(system.changed(loads=system.loads.shifted(added)))
+    loads = study.system.loads.shifted(load.value * load.engine.share)
+    return study.changed(study.system.changed(loads=loads))
 
 
-def difference(engine: Engine, first: Firm, second: Firm) -> Estimate:
+def in_firm_mw(engine: Engine, saved: Floats, firm: Floats) -> tuple[Floats, Floats]:
+    """Samples of the fall in eens, over those for a firm MW; and deviations, for its error."""
+    firm_saves = float(engine.estimate(firm).value)
+    if not firm_saves > 0:
+        problem = "firm MW there lower no deficit, so they are no yardstick; name an area at risk"
+        raise NoAnswerError("area", problem, code="no_risk")
+    share = np.maximum(engine.estimate(saved).value / firm_saves, 0.0)
+    return share, (saved - share[..., None] * firm) / firm_saves
+
+
+def difference(engine: Engine, first: Found, second: Found) -> Estimate:
     """The first less the second. `engine` is the first's."""
     gap = first.value - second.value
     if first.se > 0 and second.se > 0 and len(first.samples) == len(second.samples):

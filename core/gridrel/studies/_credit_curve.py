@@ -11,7 +11,8 @@ from gridrel.diagnostics import warn
 from gridrel.errors import UnreadableError
 from gridrel.limits import MAX_CURVE_POINTS, check_size
 from gridrel.results import Assessed
-from gridrel.studies._comparing import Engines, Firm, difference, firm_for
+from gridrel.studies._comparing import Engines, difference, firm_for
+from gridrel.studies._search import Found
 from gridrel.studies._study import Study, as_candidates, sampled_if_slow
 from gridrel.system import Offer, is_offered
 
@@ -69,7 +70,7 @@ def credit_curve(study: Study, candidates: Any, target: float, index: str) -> Cr
     engines, none = Engines(study, points + 2 * len(offered), _YEARS), [0] * len(offered)
     rows, grid_step, run = [], 0.0, None
     with offer.locating():
-        as_it_is: dict[type, Firm] = {}  # by kind of engine, as a store makes a system sampled
+        as_it_is: dict[type, Found] = {}  # by kind of engine, as a store makes a system sampled
         for at, candidate in enumerate(offered):
             counts = np.outer(range(1, candidate.max_count + 1), np.arange(len(offered)) == at)
             # One set of samples serves the whole curve, so that its steps are precise.
@@ -87,26 +88,11 @@ def credit_curve(study: Study, candidates: Any, target: float, index: str) -> Cr
                 firm = firm_for(engine, index, level, before.value - block)
                 credit, last = difference(engine, start, firm), difference(engine, before, firm)
                 block = last.value
-                numbers = (
-                    credit.value,
-                    last.value / candidate.size,
-                    credit.se,
-                    last.se / candidate.size,
-                )
-                rows.append((candidate.name, count[at] * candidate.size, *numbers, engine.method))
+                size = candidate.size
+                numbers = count[at] * size, credit.value, block / size, credit.se, last.se / size
+                rows.append((candidate.name, *numbers, engine.method))
                 before, grid_step = firm, max(grid_step, engine.grid_step)
                 run = engine.run if run is None or engine.method != "exact" else run
-    name, *columns, method = zip(*rows, strict=True)
-    added, credits, shares, credit_se, share_se = map(np.array, columns)
-    return CreditCurve(
-        name,
-        added,
-        credits,
-        shares,
-        credit_se,
-        share_se,
-        method,
-        grid_step=grid_step,
-        run=run,
-        is_labelled=True,
-    )
+    name, *by_point, method = zip(*rows, strict=True)
+    columns: list[Any] = [name, *map(np.array, by_point), method]
+    return CreditCurve(*columns, grid_step=grid_step, run=run, is_labelled=True)

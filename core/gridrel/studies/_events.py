@@ -1,10 +1,11 @@
 """The size of a deficit when it comes, and of a bad year."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats, Integers, totals_by
 from gridrel.engines.choice import sequential_engine
 from gridrel.engines.monte_carlo import quantile_and_error, ratio
 from gridrel.engines.sequential import Sequential
@@ -60,15 +61,8 @@ def event_sizes(study: Study) -> EventSizes:
     deficits = engine.by_area([row])
     events = deficits.yearly("events")[row]
     engine.require_deficits(events, "the system" if row < 0 else "the area")
-    is_short = deficits.mw[row] > 0
-    first, mw = np.flatnonzero(deficits.is_new[row, is_short]), deficits.mw[row, is_short]
-    year, likelihood = deficits.year[is_short][first], deficits.year_weight
-    sizes = [
-        np.diff(first, append=len(mw)) * years.step_hours,
-        np.maximum.reduceat(mw, first),
-        np.add.reduceat(mw, first) * years.step_hours,
-    ]
-    totals = np.array([np.bincount(year, size, years.count) for size in sizes])
+    year, _, *sizes = deficits.events(row)
+    totals, likelihood = totals_by(year, np.array(sizes), years.count), deficits.year_weight
     tails = [_Tail(engine, size, year, likelihood, events).summary() for size in sizes]
     every = np.arange(years.count)
     tails += [_Tail(engine, total, every, likelihood).summary() for total in totals[[0, 2]]]
@@ -78,26 +72,10 @@ def event_sizes(study: Study) -> EventSizes:
     of_event, of_year = engine.estimate(totals).value / count, engine.estimate(totals[[0, 2]])
     event_error = engine.estimate(totals - of_event[:, None] * events).se / count
     values, errors = np.transpose(tails, (1, 2, 0))
-    p50, p90, p95, p99, cvar95 = values
-    p50_se, p90_se, p95_se, p99_se, cvar95_se = errors
-    return EventSizes(
-        tuple(_UNITS),
-        np.append(of_event, of_year.value),
-        p50,
-        p90,
-        p95,
-        p99,
-        cvar95,
-        tuple(_UNITS.values()),
-        np.append(event_error, of_year.se),
-        p50_se,
-        p90_se,
-        p95_se,
-        p99_se,
-        cvar95_se,
-        (engine.method,) * len(_UNITS),
-        run=engine.run,
-    )
+    mean, mean_se = np.append(of_event, of_year.value), np.append(event_error, of_year.se)
+    columns: list[Any] = [mean, *values, tuple(_UNITS.values()), mean_se, *errors]
+    columns.append((engine.method,) * len(mean))
+    return EventSizes(tuple(_UNITS), *columns, run=engine.run)
 
 
 class _Tail:

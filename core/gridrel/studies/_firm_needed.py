@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from gridrel import checks
 from gridrel.results import Assessed, Column, Summary, quantity
-from gridrel.studies._search import load_carried
+from gridrel.studies._comparing import firm_for
 from gridrel.studies._study import STUDY_INDICES, Study, sampled_if_slow
 
 _UNITS = {"lolh": "h a year", "eens": "MWh a year", "neue_ppm": "ppm"}
@@ -44,14 +44,6 @@ def firm_needed(study: Study, target: float, index: str) -> FirmNeeded:
     scale, _ = study.standard(1, index)
     level, index = study.standard(target, index)
     engine = study.engine(index)
-    carried = load_carried(engine, index, level, "target")
-    risk = engine.estimate(engine.index(index))
-    return FirmNeeded(
-        0.0 - carried.value,
-        carried.se,
-        float(risk.value / scale),
-        float(risk.se / scale),
-        risk_unit=unit,
-        grid_step=engine.grid_step,
-        run=engine.run,
-    )
+    firm, risk = firm_for(engine, index, level), engine.estimate(engine.index(index))
+    numbers = firm.value, firm.se, float(risk.value / scale), float(risk.se / scale)
+    return FirmNeeded(*numbers, risk_unit=unit, grid_step=engine.grid_step, run=engine.run)

@@ -19,13 +19,8 @@ from gridrel.engines.interface import Engine
 from gridrel.engines.monte_carlo import Runner
 from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.results import NO_COLUMN, RISK_UNITS, Assessed, Estimate
-from gridrel.studies._comparing import (
-    EXACT_SECONDS,
-    Engines,
-    Firm,
-    difference,
-    firm_for,
-)
+from gridrel.studies._comparing import EXACT_SECONDS, Engines, difference, firm_for, in_firm_mw
+from gridrel.studies._search import Found
 from gridrel.studies._study import STUDY_INDICES, Study, sampled_if_slow
 from gridrel.system import installed_at_peak
 
@@ -96,7 +91,7 @@ class _Case(NamedTuple):
     """One scenario in one year."""
 
     cells: dict[str, Any]
-    firm: Firm | None
+    firm: Found | None
     grid_step: float
     diagnostics: list[Diagnostic]
     key: bytes | None  # of its engine
@@ -109,7 +104,7 @@ def outlook(study: Study, target: float, index: str) -> Outlook:
     The study's `year` or `scenario`, if it has one, keeps only those rows.
     """
     index = checks.choice(index, STUDY_INDICES, "index")
-    target = checks.single(checks.non_negative(target, "target"), "target")
+    target = checks.one_non_negative(target, "target")
     if study.given.forecast is None:
         problem = "is missing; give a table of year and peak, energy or scale"
         raise UnreadableError("forecast", problem, code="missing_argument")
@@ -117,7 +112,7 @@ def outlook(study: Study, target: float, index: str) -> Outlook:
     # Year by year, so that only the latest samples of each scenario are held.
     in_order = sorted(cases, key=lambda case: case[0])
     rows: dict[tuple[int, str], dict[str, Any]] = {}
-    latest: dict[str, tuple[int, Firm | None]] = {}
+    latest: dict[str, tuple[int, Found | None]] = {}
     grid_step, run = 0.0, None
     for (year, scenario), (case, engine) in zip(
         in_order, _assessed(study, target, index, in_order), strict=True
@@ -135,14 +130,9 @@ def outlook(study: Study, target: float, index: str) -> Outlook:
                 _enter(case.cells, name, difference(engine, case.firm, other))
         rows[year, scenario], grid_step = case.cells, max(grid_step, case.grid_step)
         run = engine.run if run is None or engine.method != "exact" else run
-    for scenario in latest:
-        missed = [
-            rows[case]
-            for case in cases
-            if case[1] == scenario and rows[case]["standard"] == "missed"
-        ]
-        for row in missed[:1]:
-            row["standard"] = "first missed"
+    missed = [case for case in cases if rows[case]["standard"] == "missed"]
+    for scenario, year in {scenario: year for year, scenario in reversed(missed)}.items():
+        rows[year, scenario]["standard"] = "first missed"
     columns: dict[str, Any] = {}
     for column in fields(Outlook):
         if not column.kw_only:
@@ -205,7 +195,7 @@ def _assess(
                 return same._replace(cells=same.cells | cells, diagnostics=diagnostics), engine
         before = latest.get(scenario) if engine.method != "exact" else None
         near = before.cells.get("firm", 0.0) if before else None
-        firm: Firm | None = None
+        firm: Found | None = None
         reasons: list[str] = []
         with _or_reason(reasons):
             if engine.method != "exact" and not system.is_certain:
@@ -219,11 +209,7 @@ def _assess(
             if peak > 0:
                 margin = Estimate.with_error((installed + firm.value) / peak - 1, firm.se / peak)
                 _enter(cells, "required_margin", margin)
-                _enter(
-                    cells,
-                    "accredited_margin",
-                    _accredited_margin(firm.engine or engine, firm, peak),
-                )
+                _enter(cells, "accredited_margin", _accredited_margin(firm, peak))
             firm = firm._replace(engine=None)
     excess = (
         cells["risk"] - target * (1 + engine.tolerance) if "risk" in cells else cells.get("firm")
@@ -233,25 +219,23 @@ def _assess(
     return _Case(cells, firm, engine.grid_step, diagnostics, engine.key), engine
 
 
-def _accredited_margin(engine: Engine, firm: Firm, peak: float) -> Estimate:
+def _accredited_margin(firm: Found, peak: float) -> Estimate:
     """At the standard, since a resource's worth depends on how tight the system is."""
+    engine: Engine = firm.engine
     resources = np.arange(len(engine.system.nameplate))
     if not len(resources):
         return Estimate(math.nan)
     (of_all,), of_firm = engine.marginal_eens(-firm.value, [resources])
-    firm_saves = float(engine.estimate(of_firm).value)
-    if not firm_saves > 0:
+    if not engine.estimate(of_firm).value > 0:
         return Estimate(math.nan)
-    accredited = float(engine.estimate(of_all).value) / firm_saves
-    samples = (of_all - accredited * of_firm) / firm_saves
+    accredited, samples = in_firm_mw(engine, of_all, of_firm)
     if len(samples) == len(firm.samples):
         samples = samples + firm.samples - firm.value
-    return Estimate.with_error(
-        (accredited + firm.value) / peak - 1, engine.estimate(samples).se / peak
-    )
+    se = engine.estimate(samples).se
+    return Estimate.with_error((accredited + firm.value) / peak - 1, se / peak)
 
 
-def _enter(cells: dict[str, Any], name: str, estimate: Estimate | Firm) -> None:
+def _enter(cells: dict[str, Any], name: str, estimate: Estimate | Found) -> None:
     cells[name], cells[f"{name}_se"] = float(estimate.value), float(estimate.se)
 
 

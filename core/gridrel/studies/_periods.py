@@ -7,9 +7,9 @@ import numpy as np
 
 from gridrel import checks, plots
 from gridrel.arrays import Floats, Integers
-from gridrel.engines.interface import Engine
+from gridrel.engines.interface import Part
 from gridrel.errors import UnreadableError
-from gridrel.results import NO_COLUMN, RISK_UNITS, Assessed, Column, Estimate
+from gridrel.results import NO_COLUMN, RISK_UNITS, Assessed, Column
 from gridrel.studies._study import Study, sampled_if_slow
 from gridrel.system import SYSTEM
 
@@ -60,13 +60,14 @@ class RiskMap(Assessed):
     month: Integers
     risk: Floats
     index: str = field(default="lolh", kw_only=True, metadata=NO_COLUMN)
-    total: Estimate | None = field(default=None, kw_only=True, metadata=NO_COLUMN)  # lolh, eens
+    # Values and errors, by lolh and eens.
+    total: Floats | None = field(default=None, kw_only=True, metadata=NO_COLUMN)
 
     held_to = RISK_UNITS
 
     def headline(self, unit: str) -> Floats:
         assert self.total is not None
-        return _stacked(self.total)[:, [MAP_INDICES.index(name) for name in RISK_UNITS[unit]], 0, 0]
+        return self.total[:, [MAP_INDICES.index(name) for name in RISK_UNITS[unit]]]
 
     def table_columns(self) -> dict[str, Column]:
         columns = super().table_columns()
@@ -87,45 +88,26 @@ def risk_by(study: Study, by: str) -> RiskBy:
     With the study's `area`, the weather years, months and hours are that area's.
     """
     by = checks.choice(by, RISK_PARTS, "by")
-    if by == "area" and study.settings.area is not None:
-        raise UnreadableError(
-            "area",
-            "does not apply, since every area is listed; leave it out",
-            code="does_not_apply",
-        )
-    network, row = study.system.network, study.row
-    timeline, engine = network.loads.timeline, study.engine(by_area=by == "area" or row >= 0)
-    whole = np.zeros(len(timeline), dtype=np.int64)
-    keys: tuple[str | int, ...]
     if by == "area":
-        keys = network.area
-        numbers = _stacked(engine.risk([*range(len(keys)), -1], whole, 1))[..., 0]
-    else:
-        if by == "weather_year":
-            _require_chronology(study)
-            assert timeline.years is not None
-            keys, parts = timeline.years.name, _stacked(engine.risk_by_weather_year(row))
-        else:
-            keys = tuple(range(1, 13) if by == "month" else range(24))
-            part = timeline.month("by") - 1 if by == "month" else _hour(study)
-            parts = _stacked(engine.risk([row], part, len(keys)))[:, :, 0]
-        numbers = np.concatenate([parts, _stacked(engine.risk([row], whole, 1))[..., 0]], axis=-1)
-    days = _days(study, engine, by, len(keys)).reshape(4, -1)
-    keys += (SYSTEM if row < 0 else network.area[row],)
-    (lolh, eens), (lolh_se, eens_se) = numbers
-    method = (engine.method,) * len(keys)
-    return RiskBy(
-        by,
-        keys,
-        lolh,
-        eens,
-        lolh_se,
-        eens_se,
-        method,
-        *days,
-        grid_step=engine.grid_step,
-        run=engine.run,
-    )
+        checks.not_applicable("every area is listed", area=study.settings.area)
+    system, row = study.system, study.row
+    engine = study.engine(by_area=by == "area" or row >= 0)
+    keys, part, share = _parts(study, by)
+    rows = [*range(len(keys)), -1] if by == "area" else [row]
+    # Each is values and errors, by two indices, by the keys and the whole.
+    risk, days = np.full((2, 2, 2, len(keys) + 1), np.nan)
+    if by == "weather_year":
+        risk[..., :-1] = engine.risk_by_weather_year(row)
+    elif by != "area":
+        risk[..., :-1] = engine.risk(rows, part, len(keys))[:, :, 0]
+    risk[..., -len(rows) :] = engine.risk(rows)[..., 0]
+    if system.has_days:
+        days[..., -len(rows) :] = engine.days(rows)[..., 0]
+        if by in ("month", "weather_year"):
+            days[..., :-1] = engine.days(rows, part, len(keys))[:, :, 0] / share
+    keys += (SYSTEM if row < 0 else system.area[row],)
+    columns: list[Any] = [*np.vstack(risk), (engine.method,) * len(keys), *np.vstack(days)]
+    return RiskBy(by, keys, *columns, grid_step=engine.grid_step, run=engine.run)
 
 
 @sampled_if_slow
@@ -134,39 +116,27 @@ def risk_map(study: Study, index: str = "lolh") -> RiskMap:
     index = checks.choice(index, MAP_INDICES, "index")
     part = (study.system.timeline.month("loads") - 1) * 24 + _hour(study)
     engine = study.engine(by_area=study.settings.area is not None)
-    numbers = np.reshape(
-        _stacked(engine.risk([study.row], part, 288)),
-        (4, 12, 24),
-    )
+    risk = engine.risk([study.row], part, 288).reshape(4, 12, 24)[MAP_INDICES.index(index)]
+    months, total = np.arange(1, 13), engine.risk([study.row])[:, :, 0, 0]
     return RiskMap(
-        np.arange(1, 13),
-        numbers[MAP_INDICES.index(index)],
-        index=index,
-        total=engine.risk([study.row], 0 * part, 1),
-        grid_step=engine.grid_step,
-        run=engine.run,
+        months, risk, index=index, total=total, grid_step=engine.grid_step, run=engine.run
     )
 
 
-def _days(study: Study, engine: Engine, by: str, keys: int) -> Floats:
-    """Values and errors, by lole_days and deficit_days, by the keys and the whole."""
-    timeline, days = study.system.timeline, np.full((2, 2, keys + 1), np.nan)
-    if not study.system.has_days:
-        return days
-    whole = np.zeros(len(timeline), dtype=np.int64)
+def _parts(study: Study, by: str) -> tuple[tuple[str | int, ...], Part, Floats | float]:
+    """The keys, that of each step from 0, and the weight that each has in a mean year."""
+    timeline = study.system.timeline
     if by == "area":
-        return _stacked(engine.days([*range(keys), -1], whole, 1))[..., 0]
-    days[..., -1] = _stacked(engine.days([study.row], whole, 1))[..., 0, 0]
+        return study.system.area, 0, 1.0
     if by == "month":
-        days[..., :-1] = _stacked(engine.days([study.row], timeline.month("by") - 1, 12))[..., 0, :]
-    if by == "weather_year" and (years := timeline.years):
-        by_year = _stacked(engine.days([study.row], years.for_steps(np.arange(keys)), keys))
-        days[..., :-1] = by_year[..., 0, :] / np.where(years.share > 0, years.share, np.nan)
-    return days
-
-
-def _stacked(estimate: Estimate) -> Floats:
-    return np.array([estimate.value, estimate.se])
+        return tuple(range(1, 13)), timeline.month("by") - 1, 1.0
+    if by == "hour":
+        return tuple(range(24)), _hour(study), 1.0
+    _require_chronology(study)
+    years = timeline.years
+    assert years is not None
+    share = np.where(years.share > 0, years.share, np.nan)
+    return years.name, years.for_steps(np.arange(len(share))), share
 
 
 def _hour(study: Study) -> Integers:
@@ -180,6 +150,5 @@ def _hour(study: Study) -> Integers:
 
 def _require_chronology(study: Study) -> None:
     if not study.system.loads.is_chronological:
-        raise UnreadableError(
-            "loads", "has no order in time; give each area a column of steps", code="no_chronology"
-        )
+        problem = "has no order in time; give each area a column of steps"
+        raise UnreadableError("loads", problem, code="no_chronology")

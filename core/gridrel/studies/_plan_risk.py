@@ -113,7 +113,7 @@ class PlanYear:
                     return None
                 raise
             # Just short of the standard, where there is still a deficit to measure by.
-            engine, firm, at_level = found.engine or engine, found.value - 1e-6 * engine.size, level
+            engine, firm, at_level = found.engine, found.value - 1e-6 * engine.size, level
         else:
             [engine] = engine.aimed(0.0)
         eens = _mean(engine, engine.index("eens", -firm))

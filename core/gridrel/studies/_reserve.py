@@ -80,7 +80,7 @@ def capacity_needed(
     `index` is lolh, lole_days, lolp or eens, over the period of the load or for its mean year.
     """
     index = checks.choice(index, INDICES, "index")
-    target = checks.single(checks.non_negative(target, "target"), "target")
+    target = checks.one_non_negative(target, "target")
     return 0.0 - _most_load(Assessment(units, load, method), index, target, "target")
 
 
@@ -139,14 +139,14 @@ def optimal_reserve(
 
 
 def _most_load(assessment: Assessment, index: str, target: float, argument: str) -> float:
-    added: float = load_carried(OutageTable(assessment), index, target, argument).value
+    added = load_carried(OutageTable(assessment), index, target, argument).value
     if assessment.method.name != "exact":
         assessment.probability(added)  # refuses an approximation that is out of range there
     return added
 
 
 def price(value: float, argument: str) -> float:
-    amount = checks.single(checks.positive(value, argument), argument)
+    amount = checks.one_positive(value, argument)
     holds = 1 / MAX_MAGNITUDE <= amount <= MAX_MAGNITUDE
     checks.require(holds, argument, "{} is out of all proportion; check its unit", amount)
     return amount

@@ -59,7 +59,7 @@ def risk_by_step(study: Study) -> StepRisk:
     engine, hours = study.engine(by_area=study.row >= 0), study.system.loads.hours
     steps = np.arange(len(hours))
     risk = engine.risk([study.row], steps, len(steps))
-    means = np.vstack([risk.value[:, 0], risk.se[:, 0]]) / np.where(hours > 0, hours, np.nan)
+    means = risk.reshape(4, -1) / np.where(hours > 0, hours, np.nan)
     start = study.system.timeline.start
     return StepRisk(steps + 1, start, *means, grid_step=engine.grid_step, run=engine.run)
 
@@ -80,21 +80,10 @@ def yearly_samples(study: Study) -> YearlySamples:
 @sampled_if_slow
 def event_list(study: Study) -> EventList:
     engine = _plain_years(study)
-    deficits, start = engine.by_area([study.row]), study.system.timeline.start
-    is_short, hours = deficits.mw[study.row] > 0, deficits.years.step_hours
-    year, step, mw = (
-        column[is_short] for column in (deficits.year, deficits.step, deficits.mw[study.row])
-    )
-    first = np.flatnonzero(deficits.is_new[study.row, is_short])
-    return EventList(
-        year[first] + 1,
-        step[first] + 1,
-        None if start is None else start[step[first]],
-        np.diff(first, append=len(mw)) * hours,
-        np.maximum.reduceat(mw, first),
-        np.add.reduceat(mw, first) * hours,
-        run=engine.run,
-    )
+    year, step, *sizes = engine.by_area([study.row]).events(study.row)
+    start = study.system.timeline.start
+    time = None if start is None else start[step]
+    return EventList(year + 1, step + 1, time, *sizes, run=engine.run)
 
 
 def _plain_years(study: Study) -> Sequential:

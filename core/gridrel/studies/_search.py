@@ -11,16 +11,16 @@ from gridrel.diagnostics import Fix, Option
 from gridrel.engines.interface import LoadAtRisk
 from gridrel.engines.monte_carlo import quantile_and_error
 from gridrel.errors import NoAnswerError
-from gridrel.results import Estimate
 
 _FARTHEST = 100  # times the size of the system
 _MOST_SECANTS = 5
 
 
 class Found(NamedTuple):
-    """The `samples` of the MW line up with those of any other search with the same settings."""
+    """MW. The `samples` line up with those of any other search with the same settings."""
 
-    load: Estimate
+    value: float
+    se: float
     samples: Floats
     target: Floats
     engine: Any  # whose histories are aimed at that load
@@ -32,32 +32,18 @@ def load_carried(
     target: Floats | float | LoadAtRisk,
     argument: str,
     guess: float | None = None,
-) -> Estimate:
+    near: float = 0.0,
+) -> Found:
     """The most MW that can be added to the load, with the mean of `index` within that of `target`.
 
     `target` is one number; or another system's engine, or samples that line up with this one's,
-    whose error then largely cancels.
-    """
-    return search_load(engine, index, target, argument, guess).load
-
-
-def search_load(
-    engine: LoadAtRisk,
-    index: str,
-    target: Floats | float | LoadAtRisk,
-    argument: str,
-    guess: float | None = None,
-    near: float = 0.0,
-) -> Found:
-    """`load_carried`, with what it takes to find the error of a difference between two.
-
-    `near` is the answer for a like system.
+    whose error then largely cancels. `near` is the answer for a like system.
     """
     engine, target, start, guess, e_fold = engine.search_start(index, target, guess, near)
     samples = np.asarray(target)
     level = float(engine.estimate(samples).value if samples.ndim else samples)
     if (known := engine.load_without_search(index, level, argument)) is not None:
-        return Found(Estimate(known), np.array([known]), samples, engine)
+        return Found(known, math.nan, np.array([known]), samples, engine)
     search = _LoadSearch(engine, index, argument, samples, level)
     met, missed = search.bracket(round(start * search.ticks_per_mw), guess, e_fold)
     if found := level and search.by_secants(met, missed):
@@ -68,10 +54,10 @@ def search_load(
         _, (missed, _) = search.nearest(met, missed)
         engine.require_within_reach(index, level, values := search.values(missed), argument)
         error = search.error(root, missed)
-    load = Estimate.with_error(root / search.ticks_per_mw, error / search.ticks_per_mw, "MW")
+    load, se = root / search.ticks_per_mw, float(error / search.ticks_per_mw)
     gap = engine.estimate(values - samples)
-    slope = load.se / gap.se if gap.se > 0 else 0.0
-    return Found(load, load.value - slope * (values - samples - gap.value), samples, engine)
+    slope = se / gap.se if gap.se > 0 else 0.0
+    return Found(load, se, load - slope * (values - samples - gap.value), samples, engine)
 
 
 class _LoadSearch:
@@ -116,9 +102,8 @@ class _LoadSearch:
         first = guess or 1.2 * (e_fold or self._depth(start)) * max(abs(self.excess(start)), 0.1)
         stride = math.ceil(first * self.ticks_per_mw) * (1 if is_met else -1)
         # More load raises eens without end, so there a search for more always finds its target.
-        while (is_met and self.index == "eens") or abs(
-            near
-        ) <= _FARTHEST * self.size * self.ticks_per_mw:
+        farthest = math.inf if is_met and self.index == "eens" else _FARTHEST * self.size
+        while abs(near) <= farthest * self.ticks_per_mw:
             if (self.excess(near + stride) <= 0) != is_met:
                 return min(near, near + stride), max(near, near + stride)
             # Trials far past the target are short all year, and cost the most.
@@ -183,10 +168,8 @@ class _LoadSearch:
         low = max((ticks for ticks, gap in gaps.items() if -0.5 < gap < -least), default=near)
         high = min((ticks for ticks, gap in gaps.items() if least < gap < 0.5), default=near)
         if low >= high:
-            low, high = (
-                near - math.ceil(self._depth(near) * self.ticks_per_mw * max(2 * least, 0.01)),
-                near,
-            )
+            stride = math.ceil(self._depth(near) * self.ticks_per_mw * max(2 * least, 0.01))
+            low, high = near - stride, near
         return max(self.excess(high) - self.excess(low), 1e-300) / (high - low)
 
     def error(self, met: int, missed: int) -> float:

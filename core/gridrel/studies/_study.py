@@ -11,8 +11,8 @@ from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from gridrel import checks
+from gridrel.budget import TooSlowError
 from gridrel.diagnostics import Option, report, warn
-from gridrel.engines.areas import TooSlowError
 from gridrel.engines.choice import choose_engine
 from gridrel.engines.flows import checked_policy
 from gridrel.engines.interface import STUDY_METHODS, Engine, Settings, checked_sampling
@@ -175,7 +175,7 @@ class Study:
     def standard(self, target: float, index: str) -> tuple[float, str]:
         """A target and its index, with neue_ppm as the eens that it allows."""
         index = checks.choice(index, STUDY_INDICES, "index")
-        level = checks.single(checks.non_negative(target, "target"), "target")
+        level = checks.one_non_negative(target, "target")
         return (level * self.system.demand / 1e6, "eens") if index == "neue_ppm" else (level, index)
 
 

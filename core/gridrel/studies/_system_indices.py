@@ -30,12 +30,8 @@ def system_indices(study: Study) -> SystemIndices:
     if study.settings.area is not None:
         problem = 'does not apply, since these are for the system; use risk_by("area")'
         raise UnreadableError("area", problem, code="does_not_apply")
-    whole = engine.risk([-1], 0 * system.timeline.day, 1)
-    (lolh, eens), (lolh_se, eens_se) = whole.value.ravel().tolist(), whole.se.ravel().tolist()
-    days, days_se = math.nan, math.nan
-    if system.has_days:
-        estimate = engine.days([-1], 0 * system.timeline.day, 1)
-        days, days_se = float(estimate.value[0, 0, 0]), float(estimate.se[0, 0, 0])
+    (lolh, eens), (lolh_se, eens_se) = engine.risk([-1])[:, :, 0, 0].tolist()
+    days, days_se = engine.days([-1])[:, 0, 0, 0].tolist() if system.has_days else [math.nan] * 2
     ppm = 1e6 / (system.demand or math.nan)
     values, errors = (lolh, eens, eens * ppm, days), (lolh_se, eens_se, eens_se * ppm, days_se)
     return SystemIndices(*values, *errors, grid_step=engine.grid_step, run=engine.run)

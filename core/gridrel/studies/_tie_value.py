@@ -1,7 +1,7 @@
 """What each tie is worth, beside firm capacity."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from gridrel.diagnostics import Option, warn
 from gridrel.engines.interface import Engine
 from gridrel.engines.monte_carlo import with_unseen
 from gridrel.errors import NoAnswerError
-from gridrel.results import Assessed, Estimate
-from gridrel.studies._comparing import Engines, at_standard
+from gridrel.results import Assessed
+from gridrel.studies._comparing import Engines, at_standard, in_firm_mw
 from gridrel.studies._search import load_carried
 from gridrel.studies._study import Study, sampled_if_slow
 
@@ -59,9 +59,6 @@ def tie_value(study: Study, target: float | None = None, index: str | None = Non
     depth = eens.sum() / engine.index("lolh").sum()
     step = 1e-5 * engine.size if engine.method == "exact" else 0.02 * depth
     firm = eens - engine.index("eens", -step)
-    if not engine.estimate(firm).value > 0:
-        problem = "firm MW there lower no deficit, so they are no yardstick; name an area at risk"
-        raise NoAnswerError("area", problem, code="no_risk")
     found, grid_step = np.full((len(ties.count), 4), np.nan), engine.grid_step
     for row in np.flatnonzero(ties.count).tolist():
         is_row = np.arange(len(ties.count)) == row
@@ -69,32 +66,19 @@ def tie_value(study: Study, target: float | None = None, index: str | None = Non
         wider = ties.changed(
             capacity=ties.capacity + more, reverse_capacity=ties.reverse_capacity + more
         )
-        saved = eens - engine.eens_with(wider)
-        marginal = _ratio(engine, saved, firm)
+        marginal, deviations = in_firm_mw(engine, eens - engine.eens_with(wider), firm)
+        marginal_se = with_unseen(engine.estimate(deviations).se, deviations, engine.unseen(firm))
         without = engines.next(
             system.changed(ties=ties.changed(count=ties.count * ~is_row)), like=unaimed
         )
-        efc = _efc(without, unaimed, min(ties.size[row], engine.size / 10), row)
-        found[row] = marginal.value, efc.value, marginal.se, efc.se
+        efc, efc_se = _efc(without, unaimed, min(ties.size[row], engine.size / 10), row)
+        found[row] = marginal, efc, marginal_se, efc_se
         grid_step = max(grid_step, without.grid_step)
-    marginals, efc, marginal_se, efc_se = found.T
-    methods = (engine.method,) * len(found)
-    return TieValue(
-        ties.from_,
-        ties.to,
-        given.size,
-        marginals,
-        efc,
-        marginal_se,
-        efc_se,
-        methods,
-        grid_step=grid_step,
-        run=engine.run,
-        is_labelled=True,
-    )
+    columns: list[Any] = [ties.from_, ties.to, given.size, *found.T, (engine.method,) * len(found)]
+    return TieValue(*columns, grid_step=grid_step, run=engine.run, is_labelled=True)
 
 
-def _efc(without: Engine, with_tie: Engine, guess: float, row: int) -> Estimate:
+def _efc(without: Engine, with_tie: Engine, guess: float, row: int) -> tuple[float, float]:
     try:
         carried = load_carried(without, "eens", with_tie, "ties", guess)
     except NoAnswerError as error:
@@ -102,14 +86,5 @@ def _efc(without: Engine, with_tie: Engine, guess: float, row: int) -> Estimate:
             raise
         problem = "has no efc, since no firm MW in that area could replace it"
         warn("ties", problem, row + 1, code="no_efc", fix=("leave out ", Option("area")))
-        return Estimate(np.nan)
-    return Estimate.with_error(max(0.0 - carried.value, 0.0), carried.se)
-
-
-def _ratio(engine: Engine, saved: Floats, firm: Floats) -> Estimate:
-    firm_saves = float(engine.estimate(firm).value)
-    share = max(float(engine.estimate(saved).value) / firm_saves, 0.0)
-    se = float(engine.estimate(saved - share * firm).se) / firm_saves
-    return Estimate.with_error(
-        share, float(with_unseen(np.array(se), saved - share * firm, engine.unseen(firm)))
-    )
+        return np.nan, np.nan
+    return max(0.0 - carried.value, 0.0), carried.se

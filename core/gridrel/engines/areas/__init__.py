@@ -1,6 +1,5 @@
 """What the engines for several areas share: the pieces of a period, interfaces and screening."""
 
-from gridrel.budget import TooSlowError
 from gridrel.engines.areas._cases import AreaCases, AreaTables, Cases, alike, in_groups
 from gridrel.engines.areas._interfaces import (
     InterfaceStates,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrel.arrays import Flags, Floats, Integers
+from gridrel.arrays import Flags, Floats, Integers, totals_by
 from gridrel.engines.monte_carlo import effective_count
 from gridrel.engines.sequential._sampled_years import SampledYears
 
@@ -63,9 +63,16 @@ class Deficits(NamedTuple):
         begins_day[at] |= np.diff(self.years.day_of(self.step[at]), prepend=0) != 0
         return self.weight * begins_day
 
+    def events(self, row: int) -> tuple[Integers, Integers, Floats, Floats, Floats]:
+        """For each unbroken run of a row's deficits: its year, first step, hours, peak and MWh."""
+        at, hours = np.flatnonzero(self.mw[row]), self.years.step_hours
+        first, mw = np.flatnonzero(self.is_new[row, at]), self.mw[row, at]
+        duration, peak = np.diff(first, append=len(at)) * hours, np.maximum.reduceat(mw, first)
+        energy = np.add.reduceat(mw, first) * hours
+        return self.year[at[first]], self.step[at[first]], duration, peak, energy
+
     def yearly(self, index: str, years: range | None = None) -> Floats:
         """Rows by sampled years."""
         years = range(self.years.count) if years is None else years
-        amounts = (self.amounts(index, row) for row in range(len(self.mw)))
-        totals = [np.bincount(self.year - years.start, amount, len(years)) for amount in amounts]
-        return np.array(totals, dtype=float)
+        amounts = np.array([self.amounts(index, row) for row in range(len(self.mw))])
+        return totals_by(self.year - years.start, amounts, len(years))

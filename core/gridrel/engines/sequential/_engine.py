@@ -15,9 +15,9 @@ from typing import Self
 
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats, Integers, totals_by
 from gridrel.diagnostics import Option
-from gridrel.engines.interface import Engine, LoadAtRisk, SearchStart, Settings
+from gridrel.engines.interface import Engine, LoadAtRisk, Part, SearchStart, Settings
 from gridrel.engines.monte_carlo import UNSEEN_CASES, effective_count, outcome_of, ratio
 from gridrel.engines.sequential import _aiming as aiming
 from gridrel.engines.sequential._control_variates import ControlVariates, unmatched
@@ -319,20 +319,19 @@ class Sequential(Engine):
         self._note_if_thin()
         return deficits
 
-    def risk(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
+    def risk(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
         return self._by_part(("lolh", "eens"), rows, part, parts)
 
-    def days(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
+    def days(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
         return self._by_part(("lole_days", "deficit_days"), rows, part, parts)
 
     def _by_part(
-        self, indices: Sequence[str], rows: Sequence[int], part: Integers, parts: int
-    ) -> Estimate:
+        self, indices: Sequence[str], rows: Sequence[int], part: Part, parts: int
+    ) -> Floats:
         years, deficits = self.years, self.by_area(rows)
         amounts = np.array(
             [[self._amounts(deficits, name, row) for row in rows] for name in indices]
         )
-        # A constant load is one step, which the simulation fills with hours.
         part = np.broadcast_to(part, years.steps)
         where, found = part[deficits.step], np.zeros((2, *amounts.shape[:2], parts))
         seen = np.unique(where)
@@ -342,21 +341,21 @@ class Sequential(Engine):
         for some in (seen[first : first + together] for first in range(0, len(seen), together)):
             at = np.flatnonzero(np.isin(where, some))
             cell = np.searchsorted(some, where[at]) * years.count + deficits.year[at]
-            values = _totals(amounts.take(at, axis=2), cell, len(some) * years.count)
+            values = totals_by(cell, amounts.take(at, axis=2), len(some) * years.count)
             values = values.reshape(*amounts.shape[:2], len(some), years.count)
             found[..., some] = self._mean_and_error(self.corrected(values, deficits))
         unseen = self._unseen(amounts * years.weight_of(deficits.year), deficits, where, parts)
         unseen *= np.bincount(part, self.plain.model.counted, parts) > 0
-        return Estimate.with_error(np.maximum(found[0], 0.0), np.hypot(found[1], unseen))
+        return np.array([np.maximum(found[0], 0.0), np.hypot(found[1], unseen)])
 
-    def risk_by_weather_year(self, row: int) -> Estimate:
+    def risk_by_weather_year(self, row: int) -> Floats:
         years, deficits = self.years, self.by_area([row])
         amounts = np.array([deficits.amounts(index, row) for index in ("lolh", "eens")])
-        values = self.corrected(_totals(amounts, deficits.year, years.count), deficits)
+        values = self.corrected(totals_by(deficits.year, amounts, years.count), deficits)
         mean, error = years.by_weather_year(values)
         weather, counts = years.weather_of(deficits.year), np.diff(years.first_year)
         unseen = self._unseen(amounts[:, None] / counts[weather], deficits, weather, len(counts))
-        return Estimate.with_error(np.maximum(mean, 0.0), np.hypot(error, unseen[:, 0]))
+        return np.array([np.maximum(mean, 0.0), np.hypot(error, unseen[:, 0])])
 
     def estimate(self, values: Floats) -> Estimate:
         return Estimate.with_error(*self._mean_and_error(values))
@@ -423,16 +422,9 @@ class Sequential(Engine):
         `amounts` are indices by rows by records.
         """
         cells, cell = np.unique(deficits.history * parts + part, return_inverse=True)
-        cases = _totals(_totals(amounts, cell, len(cells)) > 0, cells % parts, parts)
-        totals = _totals(amounts, part, parts)
+        cases = totals_by(cells % parts, totals_by(cell, amounts, len(cells)) > 0, parts)
+        totals = totals_by(part, amounts, parts)
         usual = ratio(*(values.sum(axis=(1, 2), keepdims=True) for values in (totals, cases)))
         few = min(_FEW_HISTORIES, int(np.diff(self.histories.model.years.first_year).min()))
         is_few = (cases < few) & (not self.system.is_certain)
         return UNSEEN_CASES * ratio(totals, cases, usual) / np.maximum(cases, 1) * is_few
-
-
-def _totals(amounts: Floats, cell: Integers, cells: int) -> Floats:
-    """Along the last axis, in each one's cell."""
-    rows = amounts.reshape(math.prod(amounts.shape[:-1]), len(cell))
-    totals = [np.bincount(cell, row, cells) for row in rows]
-    return np.array(totals, dtype=float).reshape(*amounts.shape[:-1], cells)

@@ -14,7 +14,7 @@ import numpy as np
 
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.areas import AreaRisk, NetworkPieces
-from gridrel.engines.interface import Engine, Settings
+from gridrel.engines.interface import Engine, Part, Settings
 from gridrel.engines.monte_carlo import UNSEEN_CASES, ratio
 from gridrel.engines.state_sampling._random_parts import split_ties
 from gridrel.engines.state_sampling._risk_and_flows import sampled_risk
@@ -90,24 +90,24 @@ class StateSampling(Engine):
         total = self._hours * np.sum(totals, axis=0)
         return self.by_group(total[:-1], groups), total[-1]
 
-    def risk(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
+    def risk(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
         if len(rows) > 1 and parts == 1:
             risk = self._area_risk
             found = [[risk.lolh, risk.eens], [risk.lolp_se * self._hours, risk.eens_se]]
-            return Estimate.with_error(*np.array(found)[..., list(rows), None])
-        by_row = [self._by_part(row, self.system.loads.hours, part, parts) for row in rows]
-        return Estimate.with_error(*np.stack(by_row, axis=2))
+            return np.array(found)[..., list(rows), None]
+        hours = self.system.loads.hours
+        part = np.broadcast_to(part, len(hours))
+        return np.stack([self._by_part(row, hours, part, parts) for row in rows], axis=2)
 
-    def days(self, rows: Sequence[int], part: Integers, parts: int) -> Estimate:
+    def days(self, rows: Sequence[int], part: Part = 0, parts: int = 1) -> Floats:
         """Its states are too sparse to show each day's riskiest step in a part of the year."""
         found = super().days(rows, part, parts)
-        if parts > 1:
-            return found
-        risk, value, se = self._area_risk, found.value.copy(), found.se.copy()
-        value[0, :, 0], se[0, :, 0] = risk.lole_days[list(rows)], np.take(risk.lole_days_se, rows)  # type: ignore[arg-type]
-        return Estimate.with_error(value, se)
+        if parts == 1:
+            risk = self._area_risk
+            found[:, 0, :, 0] = np.array([risk.lole_days, risk.lole_days_se])[:, list(rows)]
+        return found
 
-    def risk_by_weather_year(self, row: int) -> Estimate:
+    def risk_by_weather_year(self, row: int) -> Floats:
         timeline, hours = self.system.timeline, self.system.loads.hours
         count, own_hours = len(timeline.runs), timeline.lengths * timeline.counted
         year = np.arange(count).repeat([run.stop - run.start for run in timeline.runs])
@@ -116,7 +116,7 @@ class StateSampling(Engine):
         # The sample of the mean year has no state from a year of weight 0.
         if (unweighted := own_hours * (weight == 0)[year]).any():
             found += self._by_part(row, unweighted, year, count)
-        return Estimate.with_error(*found)
+        return found
 
     @cached_property
     def _area_risk(self) -> AreaRisk:

@@ -16,7 +16,7 @@ from gridrel.engines.sequential._importance import Proposal
 from gridrel.engines.sequential._sampler import Sampler
 from gridrel.network import Storage, simulate
 from gridrel.studies import Study, capacity_credit, firm_needed, outlook, risk_by
-from gridrel.studies._search import search_load
+from gridrel.studies._search import load_carried
 from support.stores import DAY, exact_chain, random_system
 
 pytestmark = pytest.mark.filterwarnings("ignore:loads. covers only")
@@ -161,11 +161,11 @@ def test_similar_systems_draw_nearly_the_same_histories_by_themselves():
     study = Study(fleet, load, None, STORES["battery"], years=300)
     engine = study.engine()
     later = engine.on(Study(fleet, load * 1.01, None, STORES["battery"]).system)
-    now, then = (search_load(year, "eens", 20, "target") for year in (engine, later))
+    now, then = (load_carried(year, "eens", 20, "target") for year in (engine, later))
     gap = engine.estimate(now.samples - then.samples)
-    assert gap.value == pytest.approx(now.load.value - then.load.value)
-    assert engine.estimate(now.samples).se == pytest.approx(now.load.se, rel=0.1)
-    assert gap.se < 0.8 * np.hypot(now.load.se, then.load.se)
+    assert gap.value == pytest.approx(now.value - then.value)
+    assert engine.estimate(now.samples).se == pytest.approx(now.se, rel=0.1)
+    assert gap.se < 0.8 * np.hypot(now.se, then.se)
 
 
 @pytest.mark.parametrize("noise", [1e-17, 1e-9, 1e-3])
