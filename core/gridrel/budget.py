@@ -46,6 +46,17 @@ class OverBudget(Exception):
 
 
 @dataclass
+class Grid:
+    """The step that was `asked` for, where 0 agrees to wait; and the coarsest `used` so far."""
+
+    asked: float | None = None
+    used: float = 0.0
+
+    def note(self, step: float) -> None:
+        self.used = max(self.used, step)
+
+
+@dataclass
 class Budget:
     limit: float
     spent: float = 0.0

@@ -77,7 +77,6 @@ class CommonError(Engine):
         return self.risk([row], years.for_steps(number), len(number))[:, :, 0] / share
 
     def _summed(self, parts: Sequence[Floats]) -> Floats:
-        self.note_grid(max(engine.grid_step for engine in self._engines))
         return np.tensordot(self._weight, parts, 1)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +13,10 @@ import numpy as np
 from gridrel import budget
 from gridrel.arrays import NOISE, Floats, Integers, totals_by
 from gridrel.distributions import Series
+from gridrel.engines.areas import NetworkPieces, Screening
 from gridrel.engines.copt import LEAST_RISK, Assessment, output_in_deficits
 from gridrel.engines.interface import Engine, LoadAtRisk, Part, Settings
-from gridrel.engines.radial import SystemIndices, SystemRisk, marginals, risk_by_step
+from gridrel.engines.radial import marginals, risk_by_step, system_risk
 from gridrel.errors import NoAnswerError
 from gridrel.system import Fleet, SystemModel
 
@@ -92,7 +94,7 @@ class OneArea(OutageTable, _Exact):
         risk = super().index(name, added, near) if risk is None else risk
         if risk[0] >= near / 2:
             self._indices[name, added] = risk
-        self.note_grid(self.assessment.grid_step)
+        self.settings.grid.note(self.assessment.grid_step)
         return risk
 
     def marginal_eens(self, added: float, groups: Sequence[Integers]) -> tuple[Floats, Floats]:
@@ -105,38 +107,34 @@ class OneArea(OutageTable, _Exact):
     @cached_property
     def by_step(self) -> Floats:
         by_step = np.array([[self.assessment.probability()], [self.assessment.mean()]])
-        self.note_grid(self.assessment.grid_step)
+        self.settings.grid.note(self.assessment.grid_step)
         return by_step.repeat(2, axis=1)
 
 
 class Radial(_Exact):
     def __init__(self, system: SystemModel, settings: Settings) -> None:
         super().__init__(system, settings)
-        self._indices: dict[float, SystemIndices] = {}
+        self._indices: dict[float, dict[str, float]] = {}
+        share = max(budget.MANY_SYSTEMS / _TRIALS / settings.systems, budget.ONE_OF_MANY)
+        self._allowance = share if settings.method == "auto" and settings.systems > 1 else math.inf
 
     @cached_property
-    def _risk(self) -> SystemRisk:
-        settings = self.settings
-        share = max(budget.MANY_SYSTEMS / _TRIALS / settings.systems, budget.ONE_OF_MANY)
-        is_one_of_many = settings.method == "auto" and settings.systems > 1
-        return SystemRisk(self.network, allowance=share if is_one_of_many else math.inf)
+    def _screen(self) -> Screening:
+        return replace(Screening.of(NetworkPieces.of(self.network)), grid=self.settings.grid)
 
     def index(self, name: str, added: float = 0.0, near: float = 0.0) -> Floats:
         if added not in self._indices:
-            self._indices[added] = self._risk.with_added(added * self.share)
-        self.note_grid(self._indices[added].grid_step)
-        return np.array([getattr(self._indices[added], name)])
+            screen = self._screen.with_added(added * self.share, self._allowance)
+            self._indices[added] = system_risk(screen)
+        return np.array([self._indices[added][name]])
 
     def marginal_eens(self, added: float, groups: Sequence[Integers]) -> tuple[Floats, Floats]:
-        found = marginals(self.network, added * self.share)
-        self.note_grid(found.grid_step)
-        return self.by_group(found.units[:, None], groups), np.array([found.firm @ self.share])
+        firm, units = marginals(self._screen.with_added(added * self.share))
+        return self.by_group(units[:, None], groups), np.array([firm @ self.share])
 
     @cached_property
     def by_step(self) -> Floats:
-        found = risk_by_step(self.network, self.settings.policy)
-        self.note_grid(found.grid_step)
-        return np.array([found.probability, found.mean])
+        return risk_by_step(self._screen, self.settings.policy)
 
 
 def _without_errors(values: Floats) -> Floats:

@@ -17,6 +17,7 @@ import numpy as np
 
 from gridrel import checks
 from gridrel.arrays import NOISE, Floats, Integers
+from gridrel.budget import Grid
 from gridrel.engines.monte_carlo import Precision, Runner, checked_seed
 from gridrel.errors import NoAnswerError
 from gridrel.results import Estimate, Run
@@ -51,6 +52,7 @@ class Settings:
     sampling: str | None = None
     precision: Precision | None = None
     usual_years: int = 1000
+    grid: Grid = field(default_factory=Grid)  # which all the engines for one answer share
     effort: float = 1.0  # how many times the usual samples to draw
     systems: int = 1  # how many the question studies, which share the time allowed for exactness
     is_exact_too_slow: bool = False
@@ -133,7 +135,6 @@ class Engine(LoadAtRisk):
 
     def __init__(self, system: SystemModel, settings: Settings) -> None:
         self.system, self.settings, self.network = system, settings, system.network
-        self.grid_step = 0.0  # the coarsest grid used so far
 
     def on(self, system: SystemModel) -> Self:
         """The same engine for a changed system. Rows that are in both have the same outages.
@@ -185,9 +186,6 @@ class Engine(LoadAtRisk):
     @property
     def run(self) -> Run:
         return Run(self.method)
-
-    def note_grid(self, step: float) -> None:
-        self.grid_step = max(self.grid_step, step)
 
     @cached_property
     def size(self) -> float:

@@ -75,6 +75,5 @@ def accredit(study: Study, target: float | None = None, index: str | None = None
         np.nan_to_num(marginal * capacity),
         error,
         (engine.method,) * len(groups),
-        grid_step=engine.grid_step,
         run=engine.run,
     )

@@ -1,12 +1,11 @@
 """The risk in each area and the flow on each tie, by the method asked for."""
 
 from concurrent.futures import Executor
-from functools import partial
 
 from gridrel import checks
 from gridrel.checks import not_applicable
 from gridrel.engines.approximations import estimated_risk
-from gridrel.engines.areas import AreaRisk, TieFlow
+from gridrel.engines.areas import AreaRisk, NetworkPieces, Screening, TieFlow
 from gridrel.engines.choice import exact_or_sampled, loop_in
 from gridrel.engines.flows import checked_policy
 from gridrel.engines.interface import STUDY_METHODS
@@ -72,7 +71,7 @@ def area_risk(
         return estimated_risk(network, policy, method, maintenance, rule, chord, chord_rule)
 
     def exact() -> AreaRisk:
-        risk = exact_risk(network, policy, maintenance, grid_step)
+        risk = exact_risk(Screening.of(NetworkPieces.of(network, maintenance), grid_step), policy)
         return with_shared_energies(risk, network, maintenance, plan, runner)
 
     def sampled() -> AreaRisk:
@@ -106,9 +105,11 @@ def tie_flow(
         )
     obstacle = "" if has_only_pairs(network) else "the flow among three or more areas is simulated"
 
+    def exact() -> TieFlow:
+        return exact_flow(Screening.of(NetworkPieces.of(network, maintenance), grid_step))
+
     def sampled() -> TieFlow:
         not_applicable(f"{obstacle}, on no grid", grid_step=grid_step)
         return sampled_flow(network, maintenance, plan, runner)
 
-    exact = partial(exact_flow, network, maintenance, grid_step)
     return exact_or_sampled("auto", obstacle, exact, sampled, grid_step)

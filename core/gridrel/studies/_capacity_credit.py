@@ -64,8 +64,7 @@ def capacity_credit(
         for found in (efc, elcc)
     )
     credits = max(0.0 - efc.value, 0.0), elcc.value, efc_se, elcc_se
-    grid_step = max(engine.grid_step, without.grid_step)
-    return CapacityCredit(capacity, *credits, grid_step=grid_step, run=engine.run)
+    return CapacityCredit(capacity, *credits, run=engine.run)
 
 
 def _require_risk(study: Study, index: str, engine: Engine, without: Engine) -> None:

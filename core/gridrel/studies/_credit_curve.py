@@ -68,7 +68,7 @@ def credit_curve(study: Study, candidates: Any, target: float, index: str) -> Cr
     offer = Offer(study.system_in(year, scenario), offered)
     level, index = study.changed(offer.system).standard(target, index)
     engines, none = Engines(study, points + 2 * len(offered), _YEARS), [0] * len(offered)
-    rows, grid_step, run = [], 0.0, None
+    rows, run = [], None
     with offer.locating():
         as_it_is: dict[type, Found] = {}  # by kind of engine, as a store makes a system sampled
         for at, candidate in enumerate(offered):
@@ -91,8 +91,8 @@ def credit_curve(study: Study, candidates: Any, target: float, index: str) -> Cr
                 size = candidate.size
                 numbers = count[at] * size, credit.value, block / size, credit.se, last.se / size
                 rows.append((candidate.name, *numbers, engine.method))
-                before, grid_step = firm, max(grid_step, engine.grid_step)
+                before = firm
                 run = engine.run if run is None or engine.method != "exact" else run
     name, *by_point, method = zip(*rows, strict=True)
     columns: list[Any] = [name, *map(np.array, by_point), method]
-    return CreditCurve(*columns, grid_step=grid_step, run=run, is_labelled=True)
+    return CreditCurve(*columns, run=run, is_labelled=True)

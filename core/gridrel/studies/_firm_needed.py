@@ -46,4 +46,4 @@ def firm_needed(study: Study, target: float, index: str) -> FirmNeeded:
     engine = study.engine(index)
     firm, risk = firm_for(engine, index, level), engine.estimate(engine.index(index))
     numbers = firm.value, firm.se, float(risk.value / scale), float(risk.se / scale)
-    return FirmNeeded(*numbers, risk_unit=unit, grid_step=engine.grid_step, run=engine.run)
+    return FirmNeeded(*numbers, risk_unit=unit, run=engine.run)

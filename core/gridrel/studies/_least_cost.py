@@ -142,8 +142,7 @@ def least_cost(
             if proved == 0:
                 search.prove(None)
             per_hour = (yearly_cost(search.check()) - cost) / hours
-    grid_step = max(year.grid_step for year in search.years)
-    proved = proved if is_exact and not grid_step and math.isfinite(proved) else math.nan
+    proved = proved if is_exact and not settings.grid.used and math.isfinite(proved) else math.nan
     numbers = np.array(
         [[r.of_index.value, r.of_index.se, r.eens.value, r.eens.se] for r in risks], float
     )
@@ -163,7 +162,6 @@ def least_cost(
         (*(risk.run.method for risk in risks), run.method),
         "optimal" if proved == 0 else "best found" if is_finished else "stopped early",
         sizes={one.name: one.size for one in listed},
-        grid_step=grid_step,
         run=run,
         is_labelled=True,
     )

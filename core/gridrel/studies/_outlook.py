@@ -92,7 +92,7 @@ class _Case(NamedTuple):
 
     cells: dict[str, Any]
     firm: Found | None
-    grid_step: float
+    grid_step: float  # a worker's own
     diagnostics: list[Diagnostic]
     key: bytes | None  # of its engine
 
@@ -113,7 +113,7 @@ def outlook(study: Study, target: float, index: str) -> Outlook:
     in_order = sorted(cases, key=lambda case: case[0])
     rows: dict[tuple[int, str], dict[str, Any]] = {}
     latest: dict[str, tuple[int, Found | None]] = {}
-    grid_step, run = 0.0, None
+    run = None
     for (year, scenario), (case, engine) in zip(
         in_order, _assessed(study, target, index, in_order), strict=True
     ):
@@ -128,7 +128,8 @@ def outlook(study: Study, target: float, index: str) -> Outlook:
         for name, other in others.items():
             if case.firm and other:
                 _enter(case.cells, name, difference(engine, case.firm, other))
-        rows[year, scenario], grid_step = case.cells, max(grid_step, case.grid_step)
+        rows[year, scenario] = case.cells
+        study.settings.grid.note(case.grid_step)
         run = engine.run if run is None or engine.method != "exact" else run
     missed = [case for case in cases if rows[case]["standard"] == "missed"]
     for scenario, year in {scenario: year for year, scenario in reversed(missed)}.items():
@@ -138,9 +139,7 @@ def outlook(study: Study, target: float, index: str) -> Outlook:
         if not column.kw_only:
             cells = [rows[case].get(column.name, math.nan) for case in cases]
             columns[column.name] = tuple(cells) if isinstance(cells[0], str) else np.array(cells)
-    return Outlook(
-        **columns, target=target, index=index, grid_step=grid_step, run=run, is_labelled=True
-    )
+    return Outlook(**columns, target=target, index=index, run=run, is_labelled=True)
 
 
 def _assessed(
@@ -216,7 +215,7 @@ def _assess(
     )
     cells["standard"] = "not known" if excess is None else "missed" if excess > 0 else "met"
     cells["reason"] = ". ".join(dict.fromkeys(reasons))
-    return _Case(cells, firm, engine.grid_step, diagnostics, engine.key), engine
+    return _Case(cells, firm, study.settings.grid.used, diagnostics, engine.key), engine
 
 
 def _accredited_margin(firm: Found, peak: float) -> Estimate:

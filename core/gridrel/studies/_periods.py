@@ -107,7 +107,7 @@ def risk_by(study: Study, by: str) -> RiskBy:
             days[..., :-1] = engine.days(rows, part, len(keys))[:, :, 0] / share
     keys += (SYSTEM if row < 0 else system.area[row],)
     columns: list[Any] = [*np.vstack(risk), (engine.method,) * len(keys), *np.vstack(days)]
-    return RiskBy(by, keys, *columns, grid_step=engine.grid_step, run=engine.run)
+    return RiskBy(by, keys, *columns, run=engine.run)
 
 
 @sampled_if_slow
@@ -118,9 +118,7 @@ def risk_map(study: Study, index: str = "lolh") -> RiskMap:
     engine = study.engine(by_area=study.settings.area is not None)
     risk = engine.risk([study.row], part, 288).reshape(4, 12, 24)[MAP_INDICES.index(index)]
     months, total = np.arange(1, 13), engine.risk([study.row])[:, :, 0, 0]
-    return RiskMap(
-        months, risk, index=index, total=total, grid_step=engine.grid_step, run=engine.run
-    )
+    return RiskMap(months, risk, index=index, total=total, run=engine.run)
 
 
 def _parts(study: Study, by: str) -> tuple[tuple[str | int, ...], Part, Floats | float]:

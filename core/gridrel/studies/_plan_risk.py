@@ -71,7 +71,7 @@ class PlanYear:
         settings: Settings,
         latest: dict[tuple[PlanYear, bytes], Engine],
     ) -> None:
-        self.index, self._settings, self._latest, self.grid_step = index, settings, latest, 0.0
+        self.index, self._settings, self._latest = index, settings, latest
         self.known: dict[tuple[int, ...], Risk] = {}
         self._candidates = candidates
         self._units = {
@@ -147,7 +147,6 @@ class PlanYear:
             # Of a store or a tie it is sure only that less of it does not help.
             gain[at] = max(eens + float(loss @ counts), 0.0)
             worth[at] = self._block_worth(engine, counts, at, index, firm, depth)
-        self.grid_step = max(self.grid_step, engine.grid_step)
         return Tangent(counts, firm, at_level, worth, depth, eens, gain, loss)
 
     def _depth(self, engine: Engine, firm: float, of_eens: float) -> float:
@@ -198,7 +197,6 @@ class PlanYear:
             found = {
                 name: engine.estimate(engine.index(name)) for name in {self.index, "eens", "lolh"}
             }
-        self.grid_step = max(self.grid_step, engine.grid_step)
         lolh = float(found["lolh"].value)
         return Risk(found[self.index], found["eens"], lolh, engine.run, engine.tolerance)
 

@@ -61,7 +61,7 @@ def risk_by_step(study: Study) -> StepRisk:
     risk = engine.risk([study.row], steps, len(steps))
     means = risk.reshape(4, -1) / np.where(hours > 0, hours, np.nan)
     start = study.system.timeline.start
-    return StepRisk(steps + 1, start, *means, grid_step=engine.grid_step, run=engine.run)
+    return StepRisk(steps + 1, start, *means, run=engine.run)
 
 
 @sampled_if_slow

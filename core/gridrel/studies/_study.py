@@ -11,7 +11,7 @@ from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from gridrel import checks
-from gridrel.budget import TooSlowError
+from gridrel.budget import Grid, TooSlowError
 from gridrel.diagnostics import Option, report, warn
 from gridrel.engines.choice import choose_engine
 from gridrel.engines.flows import checked_policy
@@ -184,7 +184,7 @@ def sampled_if_slow(
 ) -> Callable[Concatenate[Study, _Rest], _Answer]:
     """Turn to samples where the exact answer would take too long, unless it was asked for.
 
-    With a precision, draw as many as that takes.
+    With a precision, draw as many as that takes. The answer gains the step of any grid.
     """
 
     @wraps(question)
@@ -197,12 +197,14 @@ def sampled_if_slow(
         return to_precision(run, settings.precision, effort, settings.runner)
 
     def once(study: Study, *rest: _Rest.args, **named: _Rest.kwargs) -> _Answer:
+        study = study.changed(grid=Grid())
         try:
-            return question(study, *rest, **named)
+            found: Any = question(study, *rest, **named)
         except TooSlowError:
-            if study.settings.method != "auto":
+            if study.settings.method != "auto" or study.settings.is_exact_too_slow:
                 raise
-        return question(study.changed(is_exact_too_slow=True), *rest, **named)
+            return once(study.changed(is_exact_too_slow=True), *rest, **named)
+        return replace(found, grid_step=study.settings.grid.used)
 
     return cast("Callable[Concatenate[Study, _Rest], _Answer]", answer)
 

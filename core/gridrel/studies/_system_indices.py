@@ -34,4 +34,4 @@ def system_indices(study: Study) -> SystemIndices:
     days, days_se = engine.days([-1])[:, 0, 0, 0].tolist() if system.has_days else [math.nan] * 2
     ppm = 1e6 / (system.demand or math.nan)
     values, errors = (lolh, eens, eens * ppm, days), (lolh_se, eens_se, eens_se * ppm, days_se)
-    return SystemIndices(*values, *errors, grid_step=engine.grid_step, run=engine.run)
+    return SystemIndices(*values, *errors, run=engine.run)

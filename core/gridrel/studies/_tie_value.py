@@ -59,7 +59,7 @@ def tie_value(study: Study, target: float | None = None, index: str | None = Non
     depth = eens.sum() / engine.index("lolh").sum()
     step = 1e-5 * engine.size if engine.method == "exact" else 0.02 * depth
     firm = eens - engine.index("eens", -step)
-    found, grid_step = np.full((len(ties.count), 4), np.nan), engine.grid_step
+    found = np.full((len(ties.count), 4), np.nan)
     for row in np.flatnonzero(ties.count).tolist():
         is_row = np.arange(len(ties.count)) == row
         more = is_row * step / ties.count[row]
@@ -73,9 +73,8 @@ def tie_value(study: Study, target: float | None = None, index: str | None = Non
         )
         efc, efc_se = _efc(without, unaimed, min(ties.size[row], engine.size / 10), row)
         found[row] = marginal, efc, marginal_se, efc_se
-        grid_step = max(grid_step, without.grid_step)
     columns: list[Any] = [ties.from_, ties.to, given.size, *found.T, (engine.method,) * len(found)]
-    return TieValue(*columns, grid_step=grid_step, run=engine.run, is_labelled=True)
+    return TieValue(*columns, run=engine.run, is_labelled=True)
 
 
 def _efc(without: Engine, with_tie: Engine, guess: float, row: int) -> tuple[float, float]:

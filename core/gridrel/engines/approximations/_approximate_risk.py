@@ -94,8 +94,7 @@ def estimated_risk(
     if policy == "shared":
         results[0, :-1] *= load > 0
         results[1, :-1] = np.nan
-    probability, mean = results[..., of_piece]
-    return AreaRisk.of_pieces(Screening(whole), method, probability, mean, 0.0)
+    return AreaRisk.of_pieces(Screening.of(whole), method, *results[..., of_piece])
 
 
 def _directly(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrel.arrays import NOISE, Floats, Integers
+from gridrel.budget import Grid
+from gridrel.engines.areas._interfaces import InterfaceStates, interface_states
 from gridrel.engines.areas._pieces import AreaPieces, AreaSupply, NetworkPieces
 from gridrel.engines.copt import Shortfall, check_maintenance_states
-from gridrel.system import Fleet, alike_steps, can_fail, profile_numbers
+from gridrel.system import Fleet, Network, Pair, alike_steps, can_fail, profile_numbers
 
 _MOST_LEVELS = 256
 # About as many as a year of maintenance makes.
@@ -119,16 +120,20 @@ class AreaTables:
 class Cases:
     """Pieces that are alike in every area and tie are one case, and are worked out once."""
 
+    network: Network
     areas: list[AreaCases]
     share: Floats  # of all these cases together
     part: float  # of the whole period, that they are together
     of_piece: Integers
     tie_period: Integers  # from 0
     tie_step: Integers  # one load step in each of those periods
-    allowance: float = np.inf  # the most work for them, where that is less than the budget's
+    grid: Grid
+    allowance: float  # the most work for them, where that is less than the budget's
 
     @staticmethod
-    def of(whole: NetworkPieces, tables: Sequence[AreaTables], chosen: Integers) -> Cases:
+    def of(
+        whole: NetworkPieces, tables: list[AreaTables], chosen: Integers, grid: Grid, most: float
+    ) -> Cases:
         columns, step = [whole.tie_period[chosen]], whole.pieces.step[chosen]
         for area in whole.areas:
             columns += [area.supply.period[chosen], area.added[chosen]]
@@ -138,8 +143,9 @@ class Cases:
         first, share = chosen[first], np.bincount(of_piece, whole.share[chosen])
         areas = [table.cases(area, first) for table, area in zip(tables, whole.areas, strict=True)]
         periods, period = np.unique(whole.tie_period[first], return_inverse=True)
-        part = float(share.sum())
-        return Cases(areas, share / part, part, of_piece, period, whole.tie_step[periods])
+        part, ties = float(share.sum()), (period, whole.tie_step[periods])
+        grid.note(max(table.supply.grid_step for area in areas for table in area.supplies))
+        return Cases(whole.network, areas, share / part, part, of_piece, *ties, grid, most)
 
     def __len__(self) -> int:
         return len(self.share)
@@ -149,10 +155,9 @@ class Cases:
         """Probabilities and means with no ties: 2 by areas by cases."""
         return np.stack([area.isolated() for area in self.areas], axis=1)
 
-    @property
-    def grid_step(self) -> float:
-        """The coarsest grid that any supply is on; 0 if all are exact."""
-        return max(table.supply.grid_step for area in self.areas for table in area.supplies)
+    def ties(self) -> list[dict[Pair, InterfaceStates]]:
+        """In each of their periods."""
+        return [interface_states(self.network, step) for step in self.tie_step.tolist()]
 
     def by_period(self, chosen: Integers) -> list[Integers]:
         """The chosen cases, still in order, in groups that have the same tables and ties."""

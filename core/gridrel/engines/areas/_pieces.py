@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gridrel import checks
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats, Integers, totals_by
 from gridrel.distributions import Series
 from gridrel.engines.areas._unit_rows import UnitRow, unit_rows
 from gridrel.engines.screening import log_mean_exp
@@ -167,19 +167,9 @@ class NetworkPieces:
     def __len__(self) -> int:
         return len(self.share)
 
-    def with_added(self, megawatts: Floats) -> NetworkPieces:
-        """With more load, certain: a value for each area."""
-        areas = [
-            area._replace(added=area.added + more)
-            for area, more in zip(self.areas, megawatts, strict=True)
-        ]
-        return replace(self, areas=areas)
-
     def by_step(self, by_piece: Floats) -> Floats:
-        """Rows by steps."""
-        return np.array(
-            [np.bincount(self.pieces.step, row * self.pieces.share) for row in by_piece]
-        )
+        steps = len(self.network.loads.timeline)
+        return totals_by(self.pieces.step, by_piece * self.pieces.share, steps)
 
     def days(self, probability: Floats) -> Floats:
         """The sum of each day's highest probability, for each row of probabilities by piece."""

@@ -60,11 +60,9 @@ class AreaRisk(Assessed):
         )
 
     @staticmethod
-    def of_pieces(
-        screen: Screening, method: str, probability: Floats, mean: Floats, grid: float
-    ) -> AreaRisk:
+    def of_pieces(screen: Screening, method: str, probability: Floats, mean: Floats) -> AreaRisk:
         """From results that have a row for every area and then the system, and a column a piece."""
-        whole = screen.whole
+        whole, grid = screen.whole, screen.grid.used
         lolp, days = np.minimum(probability @ whole.share, 1.0), whole.days(probability)
         risk = AreaRisk.of(whole.network, method, lolp, mean @ whole.share, days, screen.isolated())
         return replace(risk, grid_step=grid)

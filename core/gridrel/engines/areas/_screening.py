@@ -7,7 +7,7 @@ matters. Chernoff's bound shows which, and needs no table.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from gridrel import budget, checks
 from gridrel.arrays import Floats, Integers
-from gridrel.budget import TooSlowError
+from gridrel.budget import Grid, TooSlowError
 from gridrel.diagnostics import Option
 from gridrel.engines.areas._cases import FEW_TABLES, AreaTables, Cases, alike
 from gridrel.engines.areas._interfaces import circuit_rows
@@ -36,31 +36,32 @@ _LEVELS_AT_ONCE = 8_000_000
 # So steep that it shows whether a deficit can happen at all.
 _STEEPEST = 1e3
 
-# Gives rows of results by case, and the step of any grid that blurs them.
-Work: TypeAlias = Callable[[Cases], tuple[Floats, float]]
+# Gives results whose last axis is by case.
+Work: TypeAlias = Callable[[Cases], Floats]
 
 
+@dataclass(frozen=True, eq=False)
 class Screening:
-    """`grid_step` is the coarsest grid that any of its results has been on.
+    """`allowance` cuts the work that the budget allows, for a result that is one of many."""
 
-    `allowance` cuts the work that the budget allows, for a result that is one of many.
-    """
+    whole: NetworkPieces
+    tables: list[AreaTables]
+    grid: Grid
+    allowance: float = np.inf
 
-    def __init__(
-        self,
-        whole: NetworkPieces,
-        grid_step: float | None = None,
-        tables: list[AreaTables] | None = None,
-        allowance: float = np.inf,
-    ) -> None:
+    @staticmethod
+    def of(whole: NetworkPieces, grid_step: float | None = None) -> Screening:
         if grid_step is not None:
             grid_step = checks.one_non_negative(grid_step, "grid_step")
             check_size(grid_step, int(MAX_POWER), "grid_step", "MW", "enter a smaller step")
-        self.whole, self.grid_step = whole, 0.0
-        self.tables = tables or [AreaTables(area.supply, grid_step) for area in whole.areas]
-        self._most_tables = budget.PATIENT_TABLES if grid_step == 0 else budget.TABLES
-        self._most_tables = round(self._most_tables * min(allowance / budget.CHAIN, 1.0))
-        self._allowance = allowance
+        tables = [AreaTables(area.supply, grid_step) for area in whole.areas]
+        return Screening(whole, tables, Grid(grid_step))
+
+    def with_added(self, megawatts: Floats, allowance: float = np.inf) -> Screening:
+        """With more load, certain: a value for each area."""
+        pairs = zip(self.whole.areas, megawatts, strict=True)
+        areas = [area._replace(added=area.added + more) for area, more in pairs]
+        return replace(self, whole=replace(self.whole, areas=areas), allowance=allowance)
 
     @cached_property
     def is_small(self) -> bool:
@@ -68,25 +69,21 @@ class Screening:
         return len(self.whole) <= _FEW_PIECES and len(alike(periods)[0]) <= FEW_TABLES
 
     def results(self, work: Work, bounds: Callable[[], Floats], cost: float = 1.0) -> Floats:
-        """Rows by pieces. `bounds` gives upper bounds on the first rows.
+        """By pieces. `bounds` gives upper bounds on the first of them.
 
         `cost` is that of each different step, as a multiple of the least.
         """
         if not self.is_small:
             return self.results_that_matter(work, bounds(), cost)
-        found, grid = work(self._every_case)
-        self.grid_step = max(self.grid_step, grid, self._every_case.grid_step)
-        return found[:, self._every_case.of_piece]
+        return work(self._every_case)[..., self._every_case.of_piece]
 
     def results_that_matter(self, work: Work, bounds: Floats, cost: float) -> Floats:
         """The same, with 0 in the pieces that matter to no total."""
 
         def in_batches(chosen: Integers) -> Iterator[tuple[Integers, Floats]]:
             for batch in self._batches(chosen, cost):
-                cases = Cases.of(self.whole, self.tables, batch)
-                found, grid = work(replace(cases, allowance=self._allowance))
-                self.grid_step = max(self.grid_step, grid, cases.grid_step)
-                yield batch, found[:, cases.of_piece]
+                cases = Cases.of(self.whole, self.tables, batch, self.grid, self.allowance)
+                yield batch, work(cases)[..., cases.of_piece]
 
         return screened(in_batches, bounds, self.whole.share, guess=_TYPICAL_SHARE)
 
@@ -103,12 +100,10 @@ class Screening:
             if is_uncut and max(area.supply.periods for area in whole.areas) > FEW_TABLES:
                 found = np.array(list(map(self._as_one_area, range(len(whole.areas)))))
             else:
-                untied = replace(
-                    whole, tie_period=0 * whole.tie_period, tie_step=whole.tie_step[:1]
-                )
-                alone = Screening(untied, None, self.tables)
+                untied = replace(whole, tie_period=0 * whole.tie_period)
+                alone = Screening(untied, self.tables, Grid())
                 found = (self if self.is_small else alone).results(
-                    lambda cases: (cases.isolated[0], 0.0), lambda: self.isolated_bounds[0]
+                    lambda cases: cases.isolated[0], lambda: self.isolated_bounds[0]
                 )
         except NoAnswerError:
             return np.full(len(whole.areas) + 1, np.nan)
@@ -161,7 +156,12 @@ class Screening:
 
     @cached_property
     def _every_case(self) -> Cases:
-        return Cases.of(self.whole, self.tables, np.arange(len(self.whole)))
+        return Cases.of(self.whole, self.tables, np.arange(len(self.whole)), self.grid, np.inf)
+
+    @property
+    def _most_tables(self) -> int:
+        most = budget.PATIENT_TABLES if self.grid.asked == 0 else budget.TABLES
+        return round(most * min(self.allowance / budget.CHAIN, 1.0))
 
     def _batches(self, chosen: Integers, cost: float) -> list[Integers]:
         """The pieces in parts whose tables and levels fit in memory."""
@@ -173,10 +173,9 @@ class Screening:
                 f"exact would take too long here, since {len(first):,} steps that hold risk differ "
                 "in their units or ties"
             )
-            fix = "round the profiles to fewer values, use simulation, or wait with "
-            raise TooSlowError(
-                "method", problem, code="too_slow", fix=(fix, Option("grid_step", 0))
-            )
+            wait = Option("grid_step", 0)
+            fix = "round the profiles to fewer values, use simulation, or wait with ", wait
+            raise TooSlowError("method", problem, code="too_slow", fix=fix)
         states = sum(table.size for table in self.tables)
         levels = sum(
             table.levels * len(area.chance)

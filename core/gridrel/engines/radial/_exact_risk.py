@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats
 from gridrel.budget import OverBudget
 from gridrel.engines.areas import (
     PASSING_COST,
@@ -16,15 +18,12 @@ from gridrel.engines.areas import (
     AreaRisk,
     Cases,
     InterfaceStates,
-    NetworkPieces,
     Screening,
     any_of,
-    interface_states,
 )
 from gridrel.engines.radial._imbalance import CaseBatch
-from gridrel.engines.radial._kernel import Kernel
 from gridrel.engines.radial._short_chain import is_short_chain, short_chain_risk
-from gridrel.engines.radial._solver import Results, Solver, Task
+from gridrel.engines.radial._solver import Solver
 from gridrel.engines.radial._tree_convolution import SYSTEM_ONLY, Passing, Tree
 from gridrel.system import Network, centre, islands, neighbours_of, parents_from
 
@@ -32,97 +31,98 @@ from gridrel.system import Network, centre, islands, neighbours_of, parents_from
 _REACH = 40.0
 
 
-def exact_risk(
-    network: Network, policy: str, maintenance: str | None, grid_step: float | None
-) -> AreaRisk:
+def exact_risk(screen: Screening, policy: str) -> AreaRisk:
     """Under `shared` the deficit of an area with a tie has no closed form, and is left as NaN."""
-    screen = Screening(NetworkPieces.of(network, maintenance), grid_step)
-    probability, mean = risk_by_piece(screen, policy, grid_step)
-    return AreaRisk.of_pieces(screen, "exact", probability, mean, screen.grid_step)
+    return AreaRisk.of_pieces(screen, "exact", *_risk_by_piece(screen, policy))
 
 
-def risk_by_piece(screen: Screening, policy: str, grid_step: float | None = None) -> Floats:
-    """Probabilities and means: 2, by the areas and then the system, by pieces."""
+def risk_by_step(screen: Screening, policy: str) -> Floats:
+    """The probability and the mean MW of a deficit, by the areas and then the system, by steps.
+
+    That is whatever the weight of the step's year. A step whose risk is nothing beside that of
+    all the steps may show 0.
+    """
+    whole = screen.whole
+    lengths = whole.network.loads.timeline.lengths[whole.pieces.step] * whole.pieces.share
+    # Halfway between the two weightings, so that the sums by either keep their digits.
+    halfway = replace(whole, share=(whole.share + lengths / lengths.sum()) / 2)
+    return whole.by_step(_risk_by_piece(replace(screen, whole=halfway), policy))
+
+
+def system_risk(screen: Screening) -> dict[str, float]:
+    """The system's indices alone, for a search that asks many times."""
+    whole, cost = screen.whole, _cost_of_a_step(screen.whole.network, SYSTEM_ONLY)
+    results = screen.results_that_matter(
+        lambda cases: _forest_risk(SYSTEM_ONLY, cases)[:, -1], screen.system_bounds(), cost
+    )
+    lolh, eens = results @ whole.share * whole.network.loads.hours.sum()
+    return {"lolh": lolh, "eens": eens, "lole_days": whole.days(results[:1])[0]}
+
+
+def _risk_by_piece(screen: Screening, policy: str) -> Floats:
     network = screen.whole.network
-
-    def work(cases: Cases) -> tuple[Floats, float]:
-        results, grid = forest_risk(network, cases, policy, grid_step)
-        return results.reshape(-1, len(cases)), grid
-
     tied = [area for pair in network.corridors for area in pair] if policy == "shared" else []
 
     def bounds() -> Floats:
         system = screen.system_bounds()[:, None]
         own = np.minimum(screen.isolated_bounds, system)
         own[0, tied], own[1, tied] = system[0], 0.0
-        return np.concatenate([own, system], axis=1).reshape(-1, len(screen.whole))
+        return np.concatenate([own, system], axis=1)
 
-    results = screen.results(work, bounds, cost_of_a_step(network, policy)).reshape(
-        2, -1, len(screen.whole)
-    )
-    results[1, tied] = np.nan
-    return results
+    risk = screen.results(partial(_forest_risk, policy), bounds, _cost_of_a_step(network, policy))
+    risk[1, tied] = np.nan
+    return risk
 
 
-def cost_of_a_step(network: Network, policy: str) -> float:
+def _cost_of_a_step(network: Network, policy: str) -> float:
     largest = max(map(len, islands(neighbours_of(len(network.area), network.corridors))))
     is_normal = any(load.sd is not None for load in network.loads.load)
     return 1.0 if is_short_chain(largest, policy) and not is_normal else PASSING_COST
 
 
-def forest_risk(
-    network: Network, cases: Cases, policy: str, grid_step: float | None
-) -> tuple[Floats, float]:
-    """The same by cases, and the step of any grid that blurs them."""
-    results = cases.isolated.copy()
-    systems, grid = [], 0.0
-    for trees in forest_of(network, cases):
+def _forest_risk(policy: str, cases: Cases) -> Floats:
+    """Probabilities and means: 2, by the areas and then the system, by cases."""
+    results, systems = cases.isolated.copy(), []
+    for trees in forest_of(cases):
         members = list(trees[0].parents)
         if len(members) == 1:
             systems.append(results[:, members[0]])
             continue
-        found, step = _tree_risk(trees, cases, policy, grid_step)
-        grid = max(grid, step)
+        found = _tree_risk(trees, cases, policy)
         # Help never harms, but the cells of a histogram can make it seem to.
         alone = np.inf if policy == "shared" else results[:, members]
         results[:, members] = np.minimum(found[:, :-1], alone)
         systems.append(found[:, -1])
     by_island = np.stack(systems, axis=1)
     probability = np.minimum(np.vstack([results[0], any_of(by_island[0])]), 1.0)
-    return np.array([probability, np.vstack([results[1], by_island[1].sum(axis=0)])]), grid
+    return np.array([probability, np.vstack([results[1], by_island[1].sum(axis=0)])])
 
 
-def _tree_risk(
-    trees: list[Tree], cases: Cases, policy: str, grid_step: float | None
-) -> tuple[Floats, float]:
-    def results(batch: CaseBatch, kernels: Mapping[int, Kernel], chosen: Integers) -> Floats:
-        tree = trees[cases.tie_period[chosen[0]]]
-        passing = Passing(tree, batch, cases.areas, kernels, chosen)
-        return passing.results(policy)
-
+def _tree_risk(trees: list[Tree], cases: Cases, policy: str) -> Floats:
     with suppress(OverBudget):
-        return short_chain_risk(trees, cases, policy, is_patient=grid_step == 0), 0.0
-    task = task_of(trees, cases, results)
+        return short_chain_risk(trees, cases, policy)
+    solver = solver_for(trees, cases, lambda passing: passing.results(policy))
     if policy in ("shared", SYSTEM_ONLY):
-        task.exposed[:-1] = task.exposed[-1] and policy == "shared"
-    return Solver(task, cases).solve(grid_step)
+        solver.exposed[:-1] = solver.exposed[-1] and policy == "shared"
+    return solver.solve()
 
 
-def task_of(trees: list[Tree], cases: Cases, results: Results) -> Task:
-    isolated = cases.isolated[0, list(trees[0].parents)]
-    return Task(
-        {at: cases.areas[at] for at in trees[0].parents},
-        np.concatenate([np.append(*tree.ties[edge][:2]) for tree in trees for edge in tree.edges]),
-        isolated,
-        np.append(isolated.any(axis=1), isolated.any()),
-        results,
-    )
+def solver_for(trees: list[Tree], cases: Cases, results: Callable[[Passing], Floats]) -> Solver:
+    """Its rows are the tree's areas, from the root, and then the system."""
+
+    def passed(batch: CaseBatch) -> Floats:
+        return results(Passing(trees[cases.tie_period[batch.chosen[0]]], batch, cases.areas))
+
+    areas = {at: cases.areas[at] for at in trees[0].parents}
+    limits = [np.append(*tree.ties[edge][:2]) for tree in trees for edge in tree.edges]
+    isolated = cases.isolated[0, list(areas)]
+    exposed = np.append(isolated.any(axis=1), isolated.any())
+    return Solver(cases, areas, np.concatenate(limits), isolated, exposed, passed)
 
 
-def forest_of(network: Network, cases: Cases) -> Iterator[list[Tree]]:
+def forest_of(cases: Cases) -> Iterator[list[Tree]]:
     """Each tree in each period of the ties, from its centre, where the ways inward are shortest."""
-    neighbours = neighbours_of(len(network.area), network.corridors)
-    by_period = [interface_states(network, step) for step in cases.tie_step.tolist()]
+    neighbours, by_period = neighbours_of(len(cases.areas), cases.network.corridors), cases.ties()
     deepest = np.array([greatest_deficit(area) for area in cases.areas])
     for island in islands(neighbours):
         parents = parents_from(centre(island, neighbours), neighbours)

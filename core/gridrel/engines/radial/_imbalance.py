@@ -50,6 +50,8 @@ class Excess(NamedTuple):
 class CaseBatch(Bounds):
     """The arithmetic for some cases. A `bound_factor` is cases by tilts."""
 
+    chosen: Integers  # their numbers
+    kernels: dict[int, Kernel]  # of their areas
     tilts: Floats
     negligible: Floats  # for each row of the result, a probability over the period
 

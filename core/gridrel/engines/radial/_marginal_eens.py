@@ -8,40 +8,19 @@ are pooled, and each row's output in those states is then found as for one area.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats
 from gridrel.distributions import RAREST
-from gridrel.engines.areas import (
-    PASSING_COST,
-    AreaSupply,
-    AreaTables,
-    Cases,
-    NetworkPieces,
-    Screening,
-    in_groups,
-)
+from gridrel.engines.areas import PASSING_COST, AreaSupply, AreaTables, Cases, Screening, in_groups
 from gridrel.engines.copt import Precision, UnitSum, weight_above
-from gridrel.engines.radial._exact_risk import forest_of, task_of
+from gridrel.engines.radial._exact_risk import forest_of, solver_for
 from gridrel.engines.radial._imbalance import CaseBatch, Imbalance
 from gridrel.engines.radial._kernel import Kernel
-from gridrel.engines.radial._solver import Solver
 from gridrel.engines.radial._tree_convolution import Passing, Tree
-from gridrel.system import Fleet, Network, can_fail
-
-
-class TreeMarginals(NamedTuple):
-    """MWh for each firm MW in each area, and for each unit of a factor on each row's size.
-
-    The rows are those of the areas' fleets, end to end. `grid_step` is 0 with no grid.
-    """
-
-    firm: Floats
-    units: Floats
-    grid_step: float
+from gridrel.system import Fleet, can_fail
 
 
 class Demand(NamedTuple):
@@ -75,16 +54,19 @@ class Demand(NamedTuple):
         return cells + weight_above(value, self.level, self.sd, self.weight)
 
 
-def marginals(network: Network, added: Floats) -> TreeMarginals:
-    """The fall in the system's eens for a small gain, with `added` MW more load in each area."""
-    screen = Screening(NetworkPieces.of(network).with_added(added))
-    whole, areas = screen.whole, len(network.area)
+def marginals(screen: Screening) -> tuple[Floats, Floats]:
+    """The fall in eens for a firm MW in each area, and for each unit of a factor on a row's size.
+
+    The rows are those of the areas' fleets, end to end.
+    """
+    whole, network = screen.whole, screen.whole.network
     fleets = {at: supply for at, supply in enumerate(network.supply) if isinstance(supply, Fleet)}
     output = {at: np.zeros(len(fleet.count)) for at, fleet in fleets.items()}
 
-    def work(cases: Cases) -> tuple[Floats, float]:
+    def work(cases: Cases) -> Floats:
         found = _Found(cases, screen.tables)
-        grid = max(map(found.add, forest_of(network, cases)))
+        for trees in forest_of(cases):
+            found.add(trees)
         for (at, period), demands in found.demands.items():
             fleet = screen.tables[at].tabled.in_period(int(cases.areas[at].periods[period]))
             if isinstance(fleet, Fleet):
@@ -93,7 +75,7 @@ def marginals(network: Network, added: Floats) -> TreeMarginals:
                 weight = sum((demand.above(table.value) for demand in demands), 0 * table.value)
                 output[at] += cases.part * table.outputs(weight[None])
         worst = np.max([rows[0] for rows in found.short], axis=0)
-        return np.vstack([worst, *found.short]), grid
+        return np.vstack([worst, *found.short])
 
     results = screen.results_that_matter(work, screen.system_bounds()[:1], PASSING_COST)
     results = results[1:] * whole.share
@@ -101,9 +83,9 @@ def marginals(network: Network, added: Floats) -> TreeMarginals:
     for at in fleets:
         output[at] += _outside_the_tables(whole.areas[at].supply, screen.tables[at], short[at])
     hours = network.loads.hours.sum()
-    firm = np.array([rows[0].sum() for rows in short[:areas]])
+    firm = np.array([rows[0].sum() for rows in short[:-1]])
     units = np.concatenate([np.zeros(0), *output.values()])
-    return TreeMarginals(firm * hours, units * hours, screen.grid_step)
+    return firm * hours, units * hours
 
 
 class _Found:
@@ -121,17 +103,16 @@ class _Found:
         self.short = [np.zeros((1 + len(shares), len(cases))) for shares in self.running]
         self.demands: dict[tuple[int, int], list[Demand]] = {}
 
-    def add(self, trees: list[Tree]) -> float:
-        """Gives the step of any grid."""
+    def add(self, trees: list[Tree]) -> None:
         cases, members = self.cases, list(trees[0].parents)
         if len(members) == 1:
             self._add_alone(members[0])
-            return 0.0
+            return
         pooled: dict[tuple[int, int], list[Demand]] = defaultdict(list)
 
-        def results(batch: CaseBatch, kernels: Mapping[int, Kernel], chosen: Integers) -> Floats:
-            tree = trees[cases.tie_period[chosen[0]]]
-            passing, demands = Passing(tree, batch, cases.areas, kernels, chosen), {}
+        def results(passing: Passing) -> Floats:
+            batch, kernels, chosen = passing.batch, passing.kernels, passing.batch.chosen
+            demands = {}
             for at, with_neighbours in passing.demands():
                 level, sd, chance, _ = cases.areas[at].loads(chosen)
                 for row, running in enumerate([1.0, *self.running[at]]):
@@ -143,11 +124,11 @@ class _Found:
                 pooled[at, int(cases.areas[at].period[chosen[0]])].append(own)
             return np.array([[*(self.short[at][0, chosen] for at in members), 0 * chosen]] * 2)
 
-        task = task_of(trees, cases, results)
-        exposed = np.append(np.full(len(members), task.exposed[-1]), False)
-        grid = Solver(task._replace(exposed=exposed, restart=pooled.clear), cases).solve(None)
+        solver = solver_for(trees, cases, results)
+        solver.exposed = np.append(np.full(len(members), solver.exposed[-1]), False)
+        solver.restart = pooled.clear
+        solver.solve()
         self.demands |= pooled
-        return grid[1]
 
     def _add_alone(self, at: int) -> None:
         area = self.cases.areas[at]

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from gridrel.arrays import Floats, Integers, ranges
 from gridrel.budget import Budget, OverBudget
@@ -135,27 +134,13 @@ def merged_runs(parts: Sequence[Strands], lattice: ShiftedLattice, ledger: Ledge
     ends = np.cumsum([len(part) for part in parts])[:-1]
     places = zip(np.split(group, ends), np.split(shift.astype(np.int64), ends), strict=True)
     for part, (rows, columns) in zip(parts, places, strict=True):
-        _add_into(total, rows, columns, part.weights)
+        cells = (rows * total.shape[1] + columns)[:, None] + np.arange(part.width)
+        np.add.at(total.ravel(), cells.ravel(), part.weights.ravel())
     return Strands(case[order][first], lowest, total)
 
 
 def _starts_group(case: Integers, value: Floats, noise: float) -> Floats:
     return np.concatenate([[True], (case[1:] != case[:-1]) | (value[1:] - value[:-1] > noise)])
-
-
-def _add_into(total: Floats, rows: Integers, columns: Integers, weights: Floats) -> None:
-    width = weights.shape[1]
-    if width < 16:
-        start = rows * total.shape[1] + columns
-        np.add.at(total.ravel(), (start[:, None] + np.arange(width)).ravel(), weights.ravel())
-        return
-    # An indexed += counts a repeated row only once, so repeats take turns.
-    order = np.argsort(rows, kind="stable")
-    turn = np.arange(len(rows)) - np.searchsorted(rows[order], rows[order])
-    windows = sliding_window_view(total, width, axis=1, writeable=True)
-    for number in range(int(turn.max()) + 1):
-        chosen = order[turn == number]
-        windows[rows[chosen], columns[chosen]] += weights[chosen]
 
 
 def _on_cells(runs: Strands, lattice: ShiftedLattice) -> Strands:

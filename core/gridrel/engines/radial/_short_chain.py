@@ -33,7 +33,7 @@ def is_short_chain(areas: int, policy: str) -> bool:
     return areas <= (2 if policy == "priority" else 3)
 
 
-def short_chain_risk(trees: list[Tree], cases: Cases, policy: str, is_patient: bool) -> Floats:
+def short_chain_risk(trees: list[Tree], cases: Cases, policy: str) -> Floats:
     """The results that `Passing` would give. There is a tree for each of the periods of the ties.
 
     Raises OverBudget if the tree is not of this kind, or too large.
@@ -46,7 +46,7 @@ def short_chain_risk(trees: list[Tree], cases: Cases, policy: str, is_patient: b
     lattice = ShiftedLattice(supply_step(areas), noise_of(areas))
     ties = [[tree.ties[edge] for edge in tree.edges[::-1]] for tree in trees]
     cost = _cost_of_a_case(ties, areas, lattice)
-    limit = min(budget.PATIENT_CHAIN if is_patient else budget.CHAIN, cases.allowance)
+    limit = min(budget.PATIENT_CHAIN if cases.grid.asked == 0 else budget.CHAIN, cases.allowance)
     # Of many choices, about ten in a case turn out to matter.
     per_case = cost * choices if choices <= _FEW_CHOICES else 10 * cost + _BOUND_COST * choices
     if per_case * len(cases) > limit:
@@ -91,7 +91,7 @@ class Choices:
 
     def results(self, policy: str, tilts: Floats | None, share: Floats, ledger: Ledger) -> Floats:
         """Their mean in each case. With `tilts`, those that do not matter are left out."""
-        rows, noise = 2 * len(self.kernels) + 2, self.kernels[0].lattice.noise
+        noise = self.kernels[0].lattice.noise
 
         def work(chosen: Integers) -> Iterator[tuple[Integers, Floats]]:
             ledger.spend(len(chosen))
@@ -100,14 +100,13 @@ class Choices:
                 found = chain_risk(areas, self.ties, policy)
                 if policy == "shared":
                     found[0, :-1] *= self.level[:, part] > self.added[:, part] + noise
-                yield part, found.reshape(rows, -1)
+                yield part, found
 
         if tilts is None:
-            results = np.hstack([found for _, found in work(np.arange(len(self.case)))])
+            results = np.dstack([found for _, found in work(np.arange(len(self.case)))])
         else:
-            bounds = self._bounds(policy, tilts).reshape(rows, -1)
-            results = screened(work, bounds, self.chance * share[self.case])
-        return (results * self.chance).reshape(2, rows // 2, len(share), -1).sum(axis=-1)
+            results = screened(work, self._bounds(policy, tilts), self.chance * share[self.case])
+        return (results * self.chance).reshape(2, len(self.kernels) + 1, len(share), -1).sum(-1)
 
     def _bounds(self, policy: str, tilts: Floats) -> Floats:
         """An end overflows its tie, or a set of areas with the middle one lacks too much."""

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from gridrel import budget
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Flags, Floats, Integers
 from gridrel.budget import OverBudget, TooSlowError
 from gridrel.engines.areas import AreaCases, Cases
 from gridrel.engines.radial._imbalance import CaseBatch
@@ -29,9 +30,6 @@ _SAMPLE = 32
 _BATCH_CELLS = 40_000_000
 
 
-Results: TypeAlias = Callable[[CaseBatch, Mapping[int, Kernel], Integers], Floats]
-
-
 class WorkPlan(NamedTuple):
     """What the trial showed: its results, and for all the cases the work that they will take."""
 
@@ -43,24 +41,20 @@ class WorkPlan(NamedTuple):
     cells_a_case: float
 
 
-class Task(NamedTuple):
-    """`results` gives, for a batch, 2 by rows by cases: probabilities, and then means.
+@dataclass
+class Solver:
+    """`results` gives, for a batch, 2 by rows by cases: probabilities, and then means."""
 
-    `exposed` marks the rows that can be above 0. `limits` are those of the ties.
-    """
-
-    areas: Mapping[int, AreaCases]
-    limits: Floats
-    isolated: Floats  # each area's own probability in each case, to rank the cases by
-    exposed: Floats
-    results: Results
+    cases: Cases
+    by_number: Mapping[int, AreaCases]  # the areas that take part
+    limits: Floats  # of their ties
+    isolated: Floats  # each one's own probability in each case, to rank the cases by
+    exposed: Flags  # the rows that can be above 0
+    results: Callable[[CaseBatch], Floats]
     restart: Callable[[], None] | None = None  # called before each run through all the cases
 
-
-class Solver:
-    def __init__(self, task: Task, cases: Cases) -> None:
-        self.task, self.cases, self.exposed, isolated = task, cases, task.exposed, task.isolated
-        self.areas = list(task.areas.values())
+    def __post_init__(self) -> None:
+        cases, isolated, self.areas = self.cases, self.isolated, list(self.by_number.values())
         self.noise = noise_of(self.areas)
         self.tilts = tilts_of(self.areas, self.noise)
         self.worst_first = np.argsort(-np.log(isolated + 1e-300).sum(axis=0), kind="stable")
@@ -73,33 +67,34 @@ class Solver:
         self.trial = np.append(self.worst, self.sample)
         self._kernels: dict[tuple[int, int, ShiftedLattice], Kernel] = {}
 
-    def solve(self, grid_step: float | None) -> tuple[Floats, float]:
-        """The results of all the cases, and the step of any grid that blurs them."""
+    def solve(self) -> Floats:
+        """The results of all the cases. Any grid that blurs them is noted."""
+        grid_step, allowance = self.cases.grid.asked, self.cases.allowance
         if not self.exposed.any():
-            return np.zeros((2, len(self.exposed), len(self.cases))), 0.0
+            return np.zeros((2, len(self.exposed), len(self.cases)))
         if not any(area.sd.any() for area in self.areas):
             lattice = ShiftedLattice(supply_step(self.areas), self.noise)
             for tolerance, limit in budget.PATIENT_TREE if grid_step == 0 else budget.TREE:
-                limit = min(limit, self.cases.allowance)
+                limit = min(limit, allowance)
                 with suppress(OverBudget):
-                    return self._complete(self._plan(lattice, tolerance, limit), limit), 0.0
+                    return self._complete(self._plan(lattice, tolerance, limit), limit)
             # Where time is short, sampling is better than a grid that is too coarse.
-            attempts: tuple[float, ...] = (_MOST_ATOMS,) if self.cases.allowance == np.inf else ()
+            attempts: tuple[float, ...] = (_MOST_ATOMS,) if allowance == np.inf else ()
         else:
             attempts = (np.inf, _MOST_ATOMS)
         for most_atoms in attempts[: -1 if grid_step == 0 else None]:
             with suppress(OverBudget):
                 plan, is_settled = self._refine(most_atoms, grid_step)
-                is_blurred = not is_settled or most_atoms < np.inf
-                return self._complete(
-                    plan, min(budget.HISTOGRAM, self.cases.allowance)
-                ), plan.lattice.step * is_blurred
+                results = self._complete(plan, min(budget.HISTOGRAM, allowance))
+                if not is_settled or most_atoms < np.inf:
+                    self.cases.grid.note(plan.lattice.step)
+                return results
         problem = "exact would take too long here; use simulation, or a coarser grid_step"
         raise TooSlowError("method", problem, code="too_slow")
 
     def _refine(self, most_atoms: float, grid_step: float | None) -> tuple[WorkPlan, bool]:
         """Halve the cells until the trial's results settle, or the work would be too much."""
-        step = grid_step or first_cell(self.areas, self.task.limits)
+        step = grid_step or first_cell(self.areas, self.limits)
         lattice = ShiftedLattice(max(step, 1e4 * self.noise), self.noise, True, most_atoms)
         plan = self._plan(lattice, _CELL_TOLERANCE, budget.HISTOGRAM)
         limit = budget.HISTOGRAM
@@ -142,10 +137,10 @@ class Solver:
 
     def _complete(self, plan: WorkPlan, limit: float) -> Floats:
         results, order = plan.results, self.worst_first
-        negligible = plan.negligible if len(self.sample) or self.task.restart else None
+        negligible = plan.negligible if len(self.sample) or self.restart else None
         while negligible is not None:
-            if self.task.restart:
-                self.task.restart()
+            if self.restart:
+                self.restart()
             ledger = Ledger(3 * limit)
             results, _ = self._run(plan.lattice, negligible, order, ledger, plan.cells_a_case)
             risk = results[0] @ self.cases.share[order]
@@ -192,14 +187,13 @@ class Solver:
     def _pass(
         self, lattice: ShiftedLattice, negligible: Floats, batch: Integers, ledger: Ledger
     ) -> Floats:
-        kernels = {}
-        for at, area in self.task.areas.items():
-            key = at, int(area.period[batch[0]]), lattice
-            if key not in self._kernels:
-                self._kernels[key] = Kernel(area.supplies[key[1]].supply, lattice)
-            kernels[at] = self._kernels[key]
+        keys = {at: (at, area.period[batch[0]], lattice) for at, area in self.by_number.items()}
+        # Only the latest are kept, since the batches of a period come together.
+        kept = self._kernels
         self._kernels = {
-            key: kernel for key, kernel in self._kernels.items() if kernel in kernels.values()
+            key: kept.get(key) or Kernel(self.by_number[at].supplies[key[1]].supply, lattice)
+            for at, key in keys.items()
         }
-        arithmetic = CaseBatch(lattice, ledger, self.cases.share[batch], self.tilts, negligible)
-        return self.task.results(arithmetic, kernels, batch)
+        kernels = dict(zip(keys, self._kernels.values(), strict=True))
+        own = self.cases.share[batch], batch, kernels
+        return self.results(CaseBatch(lattice, ledger, *own, self.tilts, negligible))

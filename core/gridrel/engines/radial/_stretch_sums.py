@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.radial._kernel import CACHED_CELLS, Kernel
@@ -97,7 +97,7 @@ def over_two_stretches(
     padded = np.append(other.kernel.points.probability[lowest:], np.zeros(_BLOCK))
     by_block = padded[: blocks * _BLOCK].reshape(blocks, _BLOCK)
     # Row d is the table with d more steps added, so that a block is one matrix product.
-    stepped = _windows(tails.table, tails.table.shape[1] - _BLOCK + 1)[:, :_BLOCK].copy()
+    stepped = sliding_window_view(tails.table, tails.table.shape[1] - _BLOCK + 1, axis=1).copy()
     place = tails.start + lowest + cuts[:-1]
     running = np.zeros((2, int(place.max()) + widest))
     block, within = np.divmod(other_cuts.ravel() - lowest, _BLOCK)
@@ -130,7 +130,7 @@ def _products(
     if not len(live):
         return products
     width, least = int(length.max()), int(length[live].min())
-    own, facing = _windows(weights, width), _windows(table, width)
+    own, facing = sliding_window_view(weights, width), sliding_window_view(table, width, axis=1)
     size = max(CACHED_CELLS // width, 1)
     for first in range(0, len(live), size):
         rows = live[first : first + size]
@@ -141,9 +141,3 @@ def _products(
         for product, windows in zip(products, facing, strict=True):
             product[rows] = np.vecdot(stretch, windows[at[rows]])
     return products
-
-
-def _windows(values: Floats, width: int) -> Floats:
-    """numpy's `sliding_window_view` of the last axis, whose checks would take most of the time."""
-    shape = *values.shape[:-1], values.shape[-1] - width + 1, width
-    return as_strided(values, shape, (*values.strides, values.strides[-1]), writeable=False)

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats
 from gridrel.engines.areas import (
     PASSING_COST,
     AreaCases,
     Cases,
     InterfaceStates,
-    NetworkPieces,
     Screening,
     TieFlow,
-    interface_states,
 )
 from gridrel.engines.copt import Shortfall
 from gridrel.engines.radial._exact_risk import greatest_deficit
 from gridrel.engines.radial._imbalance import CaseBatch
 from gridrel.engines.radial._kernel import Kernel
 from gridrel.engines.radial._shifted_lattice import Strands
-from gridrel.engines.radial._solver import Solver, Task
+from gridrel.engines.radial._solver import Solver
 from gridrel.engines.radial._spacing import noise_of
-from gridrel.system import Network
+from gridrel.system import Network, Pair
 
 
 def has_only_pairs(network: Network) -> bool:
@@ -33,30 +29,20 @@ def has_only_pairs(network: Network) -> bool:
     return len(set(ends)) == len(ends)
 
 
-def exact_flow(network: Network, maintenance: str | None, grid_step: float | None) -> TieFlow:
-    screen = Screening(NetworkPieces.of(network, maintenance), grid_step)
-    ties = list(interface_states(network, 0))
+def exact_flow(screen: Screening) -> TieFlow:
+    network = screen.whole.network
+    ties = [way for pair in network.corridors for way in (pair, pair[::-1])]
 
-    def work(cases: Cases) -> tuple[Floats, float]:
-        by_period = [interface_states(network, step) for step in cases.tie_step.tolist()]
-        found = [
-            _one_way(
-                [_mirrored(cases.areas[start]), cases.areas[end]],
-                [states[start, end] for states in by_period],
-                cases,
-                grid_step,
-            )
-            for start, end in ties
-        ]
-        results = np.stack([flow for flow, _ in found], axis=1)
-        return results.reshape(-1, len(cases)), max(grid for _, grid in found)
+    def work(cases: Cases) -> Floats:
+        by_period = cases.ties()
+        return np.stack([_one_way(cases, way, [at[way] for at in by_period]) for way in ties], 1)
 
     def bounds() -> Floats:
         """No more flows to an area than it lacks."""
-        return screen.isolated_bounds[:, [end for _, end in ties]].reshape(2 * len(ties), -1)
+        return screen.isolated_bounds[:, [end for _, end in ties]]
 
-    results = screen.results(work, bounds, PASSING_COST / 2) @ screen.whole.share
-    probability, mean, square, full = results.reshape(4, -1)
+    results = screen.results(work, bounds, PASSING_COST / 2)
+    probability, mean, square, full = results @ screen.whole.share
     probability = np.minimum(probability, 1.0)
     variance = square - mean**2
     return TieFlow(
@@ -67,24 +53,19 @@ def exact_flow(network: Network, maintenance: str | None, grid_step: float | Non
         sd=np.sqrt(np.where(variance > 1e-14 * square, variance, 0.0)),
         mean_when_flowing=mean / np.where(probability > 0, probability, np.nan),
         probability_full=np.minimum(full, probability),
-        grid_step=screen.grid_step,
+        grid_step=screen.grid.used,
     )
 
 
-def _mirrored(area: AreaCases) -> AreaCases:
-    """An area whose deficit is this one's surplus."""
-    return area._replace(
-        supplies=[Shortfall(-table.supply) for table in area.supplies], level=-area.level
-    )
-
-
-def _one_way(
-    ends: list[AreaCases], ties: list[InterfaceStates], cases: Cases, grid_step: float | None
-) -> tuple[Floats, float]:
+def _one_way(cases: Cases, way: Pair, ties: list[InterfaceStates]) -> Floats:
     """By cases, the probability, mean and mean square of a flow, and the chance of a full tie.
 
-    There is a tie for each of the cases' periods. Also gives the step of any grid.
+    There is a tie for each of the cases' periods.
     """
+    start, end = (cases.areas[at] for at in way)
+    # The first is mirrored, so that its deficit is the sender's surplus.
+    supplies = [Shortfall(-table.supply) for table in start.supplies]
+    ends = [start._replace(supplies=supplies, level=-start.level), end]
     merged = [tie._replace(inward=tie.outward).merged() for tie in ties]
     limits, chances = np.zeros((2, len(ties), max(len(tie.outward) for tie in merged)))
     for period, (limit, _, chance) in enumerate(merged):
@@ -93,7 +74,7 @@ def _one_way(
     found = np.zeros((4, len(cases)))
     found[0] = chances.sum(axis=1)[cases.tie_period] * isolated.prod(axis=0)
     if not found[0] @ cases.share:
-        return found, 0.0
+        return found
     deepest, noise = min(map(greatest_deficit, ends)), noise_of(ends)
     for limit, chance in zip(limits.T, (chances * (limits <= deepest)).T, strict=True):
         if chance.any():
@@ -102,22 +83,23 @@ def _one_way(
             found[3] += chance[cases.tie_period] * reaching[0] * reaching[1]
     limits = np.minimum(limits, deepest)
 
-    def results(batch: CaseBatch, kernels: Mapping[int, Kernel], chosen: Integers) -> Floats:
-        limit, chance = limits[cases.tie_period[chosen]], chances[cases.tie_period[chosen]]
-        parts = [_up_to(limit.max(), ends[at], kernels[at], batch, chosen) for at in kernels]
-        return _moments_of_least([*parts, (limit, chance)])[:, None]
+    def results(batch: CaseBatch) -> Floats:
+        period = cases.tie_period[batch.chosen]
+        parts = [_up_to(limits[period].max(), ends[at], batch.kernels[at], batch) for at in (0, 1)]
+        return _moments_of_least([*parts, (limits[period], chances[period])])[:, None]
 
-    task = Task(dict(enumerate(ends)), limits.ravel(), isolated, np.array([True]), results)
-    moments, grid = Solver(task, cases).solve(grid_step)
-    found[1:3] = moments[:, 0]
-    return found, grid
+    solver = Solver(
+        cases, dict(enumerate(ends)), limits.ravel(), isolated, np.ones(1, bool), results
+    )
+    found[1:3] = solver.solve()[:, 0]
+    return found
 
 
 def _up_to(
-    limit: float, area: AreaCases, kernel: Kernel, batch: CaseBatch, chosen: Integers
+    limit: float, area: AreaCases, kernel: Kernel, batch: CaseBatch
 ) -> tuple[Floats, Floats]:
     """The values of the area's deficit up to `limit`, and their probabilities: a row a case."""
-    load = batch.load(*area.loads(chosen)[:3])
+    load = batch.load(*area.loads(batch.chosen)[:3])
     limit = batch.lattice.edge_from(limit)
     part, excess = batch.less_supply(load, kernel, 0.0, limit, None)
     top = np.full((batch.size, 1), limit), excess.probability[:, None]

@@ -9,10 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats
 from gridrel.engines.areas import AreaCases, InterfaceStates, any_of
 from gridrel.engines.radial._imbalance import CaseBatch, Excess, Imbalance
-from gridrel.engines.radial._kernel import Kernel
 from gridrel.engines.radial._pruning import PruningBounds
 from gridrel.engines.screening import log_mean_exp
 from gridrel.system import Pair
@@ -61,22 +60,14 @@ _Send: TypeAlias = Callable[[int, int, Sum | None], Imbalance]
 
 
 class Passing:
-    def __init__(
-        self,
-        tree: Tree,
-        batch: CaseBatch,
-        areas: Sequence[AreaCases],
-        kernels: Mapping[int, Kernel],
-        chosen: Integers,
-    ) -> None:
-        self.tree, self.batch, self.kernels = tree, batch, kernels
+    def __init__(self, tree: Tree, batch: CaseBatch, areas: Sequence[AreaCases]) -> None:
+        self.tree, self.batch, self.areas, self.kernels = tree, batch, areas, batch.kernels
         self.loads: dict[int, Imbalance] = {}
-        self.areas, self.chosen = areas, chosen
-        self.supply_moments = {at: kernels[at].log_moments(batch.tilts) for at in tree.parents}
+        self.supply_moments = {at: self.kernels[at].log_moments(batch.tilts) for at in tree.parents}
         load_moments, tilts = {}, batch.tilts[:, None]
         for at in tree.parents:
-            level, sd, chance, _ = areas[at].loads(chosen)
-            batch.ledger.allocate(len(chosen), level.shape[1] * len(tilts))
+            level, sd, chance, _ = areas[at].loads(batch.chosen)
+            batch.ledger.allocate(batch.size, level.shape[1] * len(tilts))
             self.loads[at] = batch.load(level, sd, chance)
             exponent = tilts * level[:, None] + (tilts * sd[:, None]) ** 2 / 2
             load_moments[at] = log_mean_exp(exponent, chance[:, None])
@@ -113,7 +104,7 @@ class Passing:
                 arriving = {other: self._help.pop((other, area)) for other in arriving}
             load = self.loads[area]
             if policy == "shared":
-                load = self.batch.load(*self.areas[area].loads(self.chosen))
+                load = self.batch.load(*self.areas[area].loads(self.batch.chosen))
             own[area] = self._deficit(area, arriving, load)
         return np.stack([*own.values(), system], axis=1)
 
@@ -161,34 +152,27 @@ class Passing:
         tie, lattice = self.tree.ties[area, other], self.batch.lattice
         upper = lattice.edge_from(tie.inward.max())
         may_overflow = upper > tie.inward.min() + lattice.noise
-        bound_factor = self.pruning.across(
-            area, other, self.system_weight if may_overflow else -np.inf
-        )
-        part, excess = self.batch.less_supply(
-            self._demand(area, rest, self.loads[area]),
-            self.kernels[area],
-            -tie.outward.max(),
-            upper,
-            bound_factor + self.supply_moments[area],
-        )
+        factor = self.pruning.across(area, other, self.system_weight if may_overflow else -np.inf)
+        demand = self._demand(area, rest, self.loads[area])
+        part, excess = self._less_supply(area, demand, -tie.outward.max(), upper, factor)
         return Branch(part, upper, excess)
 
     def _surplus(self, area: int, other: int, rest: Sum | None) -> Imbalance:
         """What a branch offers when none of its areas takes any."""
         tie, bound_factor = self.tree.ties[area, other], self.pruning.across(area, other)
         most, nothing = tie.outward.max(keepdims=True), np.zeros(1)
-        part, excess = self.batch.less_supply(
-            self.loads[area],
-            self.kernels[area],
-            -most[0],
-            0.0,
-            bound_factor + self.supply_moments[area],
-        )
+        part, excess = self._less_supply(area, self.loads[area], -most[0], 0.0, bound_factor)
         top = excess.probability
         if rest is not None:
             own = self.batch.clip(part, InterfaceStates(most, nothing, nothing + 1), top)[0]
             part, top = self.batch.add(own, rest.value, bound_factor), 0 * top
         return self.batch.clip(part, tie._replace(inward=0 * tie.inward).merged(), top)[0]
+
+    def _less_supply(
+        self, area: int, demand: Imbalance, lower: float, upper: float, bound_factor: Floats
+    ) -> tuple[Imbalance, Excess]:
+        bound_factor = bound_factor + self.supply_moments[area]
+        return self.batch.less_supply(demand, self.kernels[area], lower, upper, bound_factor)
 
     def _inward(self, send: _Send) -> dict[int, Imbalance]:
         """What each area but the root sends to its parent."""

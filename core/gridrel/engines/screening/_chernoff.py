@@ -35,21 +35,21 @@ def screened(
     guess: float = 1.0,
     negligible: Floats | float = 0.0,
 ) -> Floats:
-    """Rows of results, with 0 in the columns that matter to no row's sum by `share`.
+    """Results, with 0 in the columns (the last axis) that matter to no row's sum by `share`.
 
     `work` gives the results of the chosen columns, in parts. `bounds` are on the first rows. What
     is left out of a sum is at most `tolerance` of it, plus `negligible`. `guess` is at the sums,
     as a share of their bounds; a low one saves a second round.
     """
-    results, left = np.zeros(0), bounds * share
+    results, left = np.zeros(0), bounds.reshape(-1, len(share)) * share
     wanted = _mattering(left, guess * tolerance * left.sum(axis=1) + negligible)
     wanted[share.argmax()] |= not wanted.any()
     while wanted.any():
         for chosen, found in work(np.flatnonzero(wanted)):
-            results = results if results.size else np.zeros((len(found), len(share)))
-            results[:, chosen] = found
+            results = results if results.size else np.zeros((*found.shape[:-1], len(share)))
+            results[..., chosen] = found
         left[:, wanted] = 0.0
-        wanted = _mattering(left, tolerance * (results[: len(left)] @ share) + negligible)
+        wanted = _mattering(left, tolerance * (results @ share).ravel()[: len(left)] + negligible)
     return results
 
 

@@ -42,7 +42,7 @@ def sampled_risk(
         days,
     )
     moments, never_seen, by_days = sample(system, question, plan, runner)
-    isolated = Screening(whole).isolated()
+    isolated = Screening.of(whole).isolated()
     ceiling = _unseen_part(moments, np.fmin(never_seen, isolated[-1]))[-1]
     # An area is short no more often than it would be alone, unless it shares.
     unseen = possible * np.fmin(ceiling, 1.0 if policy == "shared" else isolated)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gridrel import Fleet, Load, Series
-from gridrel.engines.areas import _cases
+from gridrel.engines.areas import NetworkPieces, Screening, _cases
 from gridrel.engines.radial import marginals
 from gridrel.network import AreaLoads, Network, Ties, area_risk
 from gridrel_workbooks.datasets import rts79
@@ -12,6 +12,10 @@ from support.networks import rts_fleet
 from support.profiled_networks import random_profiled
 
 SMALL = 1e-6
+
+
+def firm_and_units(network):
+    return marginals(Screening.of(NetworkPieces.of(network)))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -31,9 +35,9 @@ def test_random_trees_against_a_listing_of_the_states(seed, few_ratings, monkeyp
 
     firm = [eens(loads=plain.loads - SMALL * one[:, None]) for one in np.eye(len(plain.units))]
     units = [grown(area, row) for area, rows in enumerate(plain.units) for row in range(len(rows))]
-    found = marginals(toy.network(), np.zeros(len(toy.plain.units)))
+    found = np.concatenate(firm_and_units(toy.network()))
     expected = (eens() - np.array([*firm, *units])) / SMALL
-    assert [*found.firm, *found.units] == pytest.approx(expected, rel=1e-6, abs=1e-8)
+    assert found == pytest.approx(expected, rel=1e-6, abs=1e-8)
 
 
 @pytest.mark.parametrize("limit", [0, np.inf])
@@ -43,9 +47,9 @@ def test_rts_79_alone_or_halved_over_an_unlimited_tie(limit):
     units = {"A": rts_fleet(count=fleet.count - half), "B": rts_fleet(count=half)}
     share = 0.4 * (limit > 0)
     loads = {"A": load * (1 - share), "B": load * share}
-    found = marginals(Network(units, loads, Ties(["A"], ["B"], limit)), np.zeros(2))
-    assert found.firm[0] == pytest.approx(9.394175)
-    each = found.units.reshape(2, -1).sum(axis=0) / (found.firm[0] * fleet.capacity * fleet.count)
+    firm, by_row = firm_and_units(Network(units, loads, Ties(["A"], ["B"], limit)))
+    assert firm[0] == pytest.approx(9.394175)
+    each = by_row.reshape(2, -1).sum(axis=0) / (firm[0] * fleet.capacity * fleet.count)
     expected = [0.977952, 0.885587, 0.985683, 0.965827, 0.920887, 0.887947, 0.824326, 0.4635]
     assert each == pytest.approx([*expected, 0.225044], abs=1e-6)
 
@@ -78,5 +82,5 @@ def test_maintenance_derated_states_and_normal_loads(spread, within, monkeypatch
         for step in (-change, change)
     )
     expected = (less - more) / (2 * change)
-    found = marginals(network(np.ones(5)), np.zeros(2))
-    assert rows @ found.units == pytest.approx(expected, rel=within)
+    _, by_row = firm_and_units(network(np.ones(5)))
+    assert rows @ by_row == pytest.approx(expected, rel=within)

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from gridrel import Fleet, Load, adequacy, budget
-from gridrel.engines.areas import _cases, _screening
-from gridrel.engines.radial import SystemRisk, _short_chain, risk_by_step
+from gridrel.engines import radial
+from gridrel.engines.areas import NetworkPieces, Screening, _cases, _screening
+from gridrel.engines.radial import _short_chain
 from gridrel.network import (
     AreaLoads,
     Network,
@@ -25,6 +26,13 @@ HOURS = rts79.hourly_load()
 
 def close(expected, tolerance=1e-9):
     return pytest.approx(np.array(expected), rel=tolerance, abs=1e-300)
+
+
+def risk_by_step(network, policy="neighbours_first"):
+    screen = Screening.of(NetworkPieces.of(network))
+    risk = radial.risk_by_step(screen, policy)
+    assert screen.grid.used == 0
+    return risk
 
 
 @pytest.fixture(params=["as it comes", "screened, with levels", "passed, with levels"])
@@ -56,8 +64,8 @@ def test_the_four_worked_hours_split_between_two_areas():
     )
     network = Network(units, loads, Ties(["A"], ["B"], np.inf))
     steps, risk = risk_by_step(network), area_risk(network)
-    assert steps.probability[-1] == close([0.106525, 0.5392, 0.5392, 0.014375])
-    assert steps.mean[-1] == close([4.707, 53.04, 34.864, 0.3635])
+    assert steps[0, -1] == close([0.106525, 0.5392, 0.5392, 0.014375])
+    assert steps[1, -1] == close([4.707, 53.04, 34.864, 0.3635])
     assert [risk.lolh[-1], risk.eens[-1]] == close([1.1993, 92.9745])
 
 
@@ -65,8 +73,7 @@ def test_the_four_worked_hours_split_between_two_areas():
 def test_every_step_of_random_trees(seed, path):
     toy, policy = random_profiled(seed), ["neighbours_first", "priority"][seed % 3 == 0]
     found, expected = risk_by_step(toy.network(), policy), toy.by_step(policy)
-    assert np.array(found[:2]) == close(expected)
-    assert found.grid_step == 0
+    assert found == close(expected)
 
 
 @pytest.mark.parametrize("seed", [6, 7, 15, 23])
@@ -78,7 +85,7 @@ def test_shared_goes_by_the_load_before_any_output_is_taken_off(seed, path):
         before, each = least_deficit(imbalance, limit), np.eye(load.shape[1])
         helps = np.array([before - least_deficit(imbalance - 1e-6 * one, limit) for one in each])
         expected.append(((helps > NOISE) & (load.T > 0)) @ chance)
-    assert risk_by_step(toy.network(), "shared").probability[:-1] == close(np.transpose(expected))
+    assert risk_by_step(toy.network(), "shared")[0, :-1] == close(np.transpose(expected))
 
 
 @pytest.mark.parametrize("weights", [[1, 1, 1], [3, 0, 1]])
@@ -90,17 +97,18 @@ def test_a_mean_year_weights_each_weather_year_and_its_own_days(weights, path):
     assert np.array([risk.lolh, risk.eens]) == close(8 * expected @ weight[years - 1990])
     days = np.maximum.reduceat(expected[0], [0, 2, 5, 6], axis=1)
     assert risk.lole_days == close(days @ weight[[0, 1, 1, 2]])
-    assert np.array(risk_by_step(network)[:2]) == close(expected)
+    assert risk_by_step(network) == close(expected)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_system_with_load_added(seed, path):
     toy = random_profiled(seed, size=2 + seed % 3)
-    system = SystemRisk(toy.network())
+    screen = Screening.of(NetworkPieces.of(toy.network()))
     for added in np.random.default_rng(seed).uniform(-3, 3, (2, len(toy.plain.units))):
         more = toy._replace(plain=toy.plain._replace(loads=toy.plain.loads + added[:, None]))
         probability, mean = more.by_step("priority")[:, -1]
-        assert system.with_added(added) == close([sum(probability), sum(mean), max(probability), 0])
+        expected = {"lolh": sum(probability), "eens": sum(mean), "lole_days": max(probability)}
+        assert radial.system_risk(screen.with_added(added)) == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -138,11 +146,11 @@ def weather(steps):
 
 def test_steps_with_no_risk_that_matters_are_left_out(monkeypatch):
     network = weather(125)
-    screened, left_out = area_risk(network), risk_by_step(network).probability[-1] == 0
+    screened, left_out = area_risk(network), risk_by_step(network)[0, -1] == 0
     assert left_out.sum() > 10
     monkeypatch.setattr(_screening, "FEW_TABLES", 1000)
     whole = area_risk(network)
-    assert (risk_by_step(network).probability > 0).all()
+    assert (risk_by_step(network)[0] > 0).all()
     for name in ("lolh", "eens", "lole_days", "lolp_isolated"):
         assert getattr(screened, name) == close(getattr(whole, name), 1e-7)
 
@@ -168,11 +176,8 @@ def test_unlikely_outages_of_hydro_units_are_left_out(policy, monkeypatch):
     screened = risk_by_step(network, policy)
     monkeypatch.setattr(_short_chain, "_FEW_CHOICES", 1000)
     whole = risk_by_step(network, policy)
-    assert screened.grid_step == 0
-    assert (
-        0 < abs(screened.probability.sum(axis=1) / whole.probability.sum(axis=1) - 1).max() < 1e-7
-    )
-    assert screened.mean[-1].sum() == close(whole.mean[-1].sum(), 1e-7)
+    assert 0 < abs(screened[0].sum(axis=1) / whole[0].sum(axis=1) - 1).max() < 1e-7
+    assert screened[1, -1].sum() == close(whole[1, -1].sum(), 1e-7)
 
 
 @pytest.mark.parametrize("maintenance", ["exact", "as_load"])

@@ -3,8 +3,9 @@ import pytest
 from scipy import integrate, optimize, special
 
 from gridrel import Fleet, Load, Series, adequacy, budget
+from gridrel.engines.areas import NetworkPieces, Screening
 from gridrel.engines.copt._capacity_outage_table import available_capacity
-from gridrel.engines.radial import _exact_risk
+from gridrel.engines.radial import exact_risk
 from gridrel.network import Network, Ties, area_risk
 from gridrel_workbooks.datasets import rts79, tied_areas
 from support.diagnostics import raises
@@ -34,7 +35,7 @@ def rts_chain(loads, limit=600):
 
 
 def probabilities_under_shared(network):
-    return _exact_risk.exact_risk(network, "shared", None, None).lolp
+    return exact_risk(Screening.of(NetworkPieces.of(network)), "shared").lolp
 
 
 @pytest.mark.parametrize(
