@@ -33,6 +33,8 @@ _MOST_LISTED, _MERGED_STATES = 2**17, 2**14
 _BATCH_SIZE = 2**16
 # In nanoseconds, roughly: for a batch, for setting up a table, for adding a unit, and for a state.
 _BATCH_WORK, _TABLE_WORK, _UNIT_WORK, _STATE_WORK = 2e5, 5e5, 1e4, 15
+# For each state of a table that meets a normal load.
+_BLUR_WORK = 1000
 # A layout that costs no more than this for each step is not worth bettering.
 _QUICK_STEP = 1e4
 
@@ -97,6 +99,8 @@ def lay_out(
         batches = np.ceil(size / layout.batch)
         build = layout.work_to_build(size / batches, False) @ (batches - 1)
         build += layout.work_to_build(size / batches, True).sum()
+        if is_normal and layout.looked_up:
+            build += _BLUR_WORK * layout.looked_up.spacing.states * len(size)
         is_grid = any(block.spacing.is_grid for block in layout.blocks)
         return is_grid, build + layout.work_for_a_level(is_normal) * len(steps)
 

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import special
 
 from gridrel.arrays import Floats, Integers
 from gridrel.distributions import Series
-from gridrel.engines.copt import _load_uncertainty as normal
 from gridrel.engines.copt._blocks import Block, Layout
 from gridrel.engines.copt._shortfall import Shortfall
 from gridrel.engines.copt._unit_convolution import States
 
 # Stands for a rating of 0, which cannot be divided by.
 _LEAST_RATING = 1e-15
-# Of more than a few joint states, those are left out that add under this share of a result.
-_FEW_STATES, _NEGLIGIBLE = 32, 1e-8
+_NO_SUPPLY = Shortfall(Series.constant(0.0))
 
 _Quantity = Callable[[Floats, Floats | None], Floats]
 
@@ -82,14 +79,8 @@ class Batch:
         return self._looked_up(self._table.probability, left, sd)
 
     def _expected(self, quantity: _Quantity, load: Floats, sd: Floats | None) -> Floats:
-        left, probability = self.left_to_meet(load), joint_probability(self.listed)
-        if len(probability) == 1 and left.shape[1] > _FEW_STATES:
-            # The first state gives least and the last most, so the others' results lie between.
-            worst, best = self._looked_up(quantity, left[:, [0, -1]], sd).T
-            ratio = (best[worst > 0] / worst[worst > 0]).min(initial=1.0)
-            matters = np.flatnonzero(probability[0] >= _NEGLIGIBLE * ratio / left.shape[1])
-            left, probability = left.take(matters, axis=1), probability[:, matters]
-        return np.vecdot(self._looked_up(quantity, left, sd), probability)
+        by_state = self._looked_up(quantity, self.left_to_meet(load), sd)
+        return np.vecdot(by_state, joint_probability(self.listed))
 
     def _looked_up(self, quantity: _Quantity, left: Floats, sd: Floats | None) -> Floats:
         spread = None if sd is None else (sd / self._rating[:, 0]).repeat(left.shape[1])
@@ -103,17 +94,3 @@ def joint_probability(blocks: Sequence[RatedStates]) -> Floats:
         pairs = joint[:, :, None] * block.probability[:, None, :]
         joint = pairs.reshape(len(pairs), -1)
     return joint
-
-
-class _NoSupply(Shortfall):
-    """The deficit is the load itself, which needs no look-up."""
-
-    def probability(self, load: Floats, sd: Floats | None = None) -> Floats:
-        return (load > 0) * 1.0 if sd is None else special.ndtr(normal.deviations(load, sd))
-
-    def mean(self, load: Floats, sd: Floats | None = None) -> Floats:
-        mean = np.maximum(load, 0.0)
-        return mean if sd is None else mean + normal.added_mean(normal.deviations(load, sd), sd)
-
-
-_NO_SUPPLY = _NoSupply(Series.constant(0.0))

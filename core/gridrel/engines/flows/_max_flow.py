@@ -65,21 +65,11 @@ class Transport:
         Every arc into that set is full, and none out of it is used.
         """
         if self._cuts is None:
-            left, _, cut_off = self.settle(*self._help_neighbours(net_load, limit))
+            left, _, cut_off = self.settle(net_load, limit)
             return self.unmet(left), cut_off
         by_cut = _by_cut(self._cuts, net_load, limit)
         total = by_cut.max(axis=0)
         return total * (total > self.noise), self._cuts.T[: self.areas, by_cut.argmax(axis=0)] > 0
-
-    def is_short(self, net_load: Floats, limit: Floats) -> Flags:
-        """Whether there is a deficit. It is quick where most states have none."""
-        if self._cuts is not None and self.areas <= 3:
-            return self.least_deficit(net_load, limit) > 0
-        net_load, room = self._help_neighbours(net_load, limit)
-        short = np.asarray((net_load > self.noise).any(axis=0))
-        undecided = np.flatnonzero(short & (net_load.sum(axis=0) <= self.areas * self.noise))
-        short[undecided] = self.least_deficit(*columns(undecided, net_load, room)) > 0
-        return short
 
     def inflow(self, flow: Floats) -> Floats:
         """What each area gains by these MW on the arcs."""
@@ -113,18 +103,6 @@ class Transport:
                 open_net_load, open_room, hops = columns(going, open_net_load, open_room, hops)
             self._push(open_net_load, open_room, hops)
         return net_load, room, cut_off
-
-    def _help_neighbours(self, net_load: Floats, limit: Floats) -> tuple[Floats, Floats]:
-        """The net load and the room that are left when each surplus has crossed one tie."""
-        net_load, room = net_load.copy(), limit.copy()
-        for arcs, other in zip(self.rounds, self._other_way, strict=True):
-            ends = self.head[arcs]
-            here, free = net_load[ends], room[arcs]
-            amount = np.maximum(np.minimum(np.minimum(here, -here[other]), free), 0.0)
-            amount -= amount[other]
-            net_load[ends] = here - amount
-            room[arcs] = free - amount
-        return net_load, room
 
     def _hops_from_surplus(self, net_load: Floats, room: Floats) -> NDArray[np.int16]:
         hops = (net_load >= -self.noise) * np.int16(_UNREACHED)

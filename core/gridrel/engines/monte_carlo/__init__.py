@@ -1,18 +1,7 @@
 """What sampled states and sampled years share: arrays, blocks of samples and their errors."""
 
-from gridrel.engines.monte_carlo._precision import (
-    FIRST_EFFORT,
-    Precision,
-    outcome_of,
-    to_precision,
-)
-from gridrel.engines.monte_carlo._runner import (
-    Progress,
-    Runner,
-    checked_seed,
-    digest,
-    random_numbers,
-)
+from gridrel.engines.monte_carlo._precision import FIRST_EFFORT, Precision, outcome_of, to_precision
+from gridrel.engines.monte_carlo._runner import Progress, Runner, checked_seed, digest
 from gridrel.engines.monte_carlo._running_moments import (
     UNSEEN_CASES,
     RunningMoments,

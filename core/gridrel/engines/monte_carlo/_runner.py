@@ -14,8 +14,6 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-
 from gridrel import checks
 from gridrel.cache import TABLES
 from gridrel.errors import UnreadableError
@@ -122,10 +120,6 @@ def digest(value: object) -> bytes:
     found = hashlib.sha256()
     found.update(pickle.dumps(value, 5, buffer_callback=lambda part: found.update(part.raw())))
     return found.digest()
-
-
-def random_numbers(seed: int, block: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,)))
 
 
 def _task(work: Callable[[int], _Result], blocks: range) -> list[_Result]:

@@ -156,7 +156,7 @@ class Model:
         for chunk in transport.chunks(len(at_risk) if transport.arcs else 0):
             states = at_risk[chunk]
             limit = self.circuits.limits(*columns(states, circuits_out, shares))
-            short[states] = transport.is_short(net_load.take(states, axis=1), limit)
+            short[states] = transport.least_deficit(net_load.take(states, axis=1), limit) > 0
         return short
 
 

@@ -5,14 +5,14 @@ The last axis of its samples runs over equal batches of importance-weighted stat
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from gridrel.arrays import Floats, Integers
+from gridrel.arrays import Floats, Integers, totals_by
 from gridrel.engines.areas import AreaRisk, NetworkPieces
 from gridrel.engines.interface import Engine, Part, Settings
 from gridrel.engines.monte_carlo import UNSEEN_CASES, ratio
@@ -20,7 +20,7 @@ from gridrel.engines.state_sampling._random_parts import split_ties
 from gridrel.engines.state_sampling._risk_and_flows import sampled_risk
 from gridrel.engines.state_sampling._sample import BATCHES, Sample
 from gridrel.engines.state_sampling._sampled_network import SampledNetwork
-from gridrel.engines.state_sampling._stopping_rule import BLOCK, SamplingPlan
+from gridrel.engines.state_sampling._stopping_rule import SamplingPlan
 from gridrel.results import Estimate, Run
 from gridrel.system import Fleet, SystemModel, Ties
 
@@ -43,8 +43,8 @@ class StateSampling(Engine):
         self._sampled = SampledNetwork.of(self._pieces)
         # Of this engine and of those that `on` makes, each with the load added at its aim.
         self.samples: list[tuple[float, Sample]] = []
-        # For each block of a sample, the MW of the units that it lacks. None if it cannot serve.
-        self._extra_output: dict[Sample, list[Floats] | None] = {}
+        # In each state of a sample, the MW of the units that it lacks. None if it cannot serve.
+        self._extra_output: dict[Sample, Any] = {}
         self._indices: dict[float, Floats] = {}
         self._cases = np.inf
 
@@ -68,10 +68,14 @@ class StateSampling(Engine):
     def eens_with(self, ties: Ties) -> Floats:
         self.index("eens")
         sample = next(sample for aim, sample in self.samples if self._can_use(sample, aim))
-        limits = sample.limits_of(
-            *split_ties(self.system.changed(ties=ties).network, self._sampled.load_step)
-        )
-        return self._hours * self._on_sample(sample, 0.0, limits)[1]
+        firm, circuits = split_ties(self.system.changed(ties=ties).network, self._sampled.load_step)
+        wider = replace(sample.system, firm_limit=firm, circuits=circuits)
+        first_row = len(self.share) + len(circuits.share)
+        limits = [
+            wider.limits(states.tilted[first_row:], circuits.share[:, states.step])
+            for _, states, _ in sample.again()
+        ]
+        return self._hours * self._on_sample(sample, 0.0, np.hstack(limits))[1]
 
     def estimate(self, samples: Floats) -> Estimate:
         se = samples.std(axis=-1, ddof=1) / np.sqrt(BATCHES)
@@ -81,12 +85,14 @@ class StateSampling(Engine):
         return 1 / self._cases
 
     def marginal_eens(self, added: float, groups: Sequence[Integers]) -> tuple[Floats, Floats]:
-        sample, totals = self._new_sample(added), []
-        for block, (states, is_short, drawn) in enumerate(sample.with_outputs()):
-            outputs = self._outputs(states.step, drawn)
+        sample, transport, totals = self._new_sample(added), self._sampled.transport, []
+        for among, states, drawn in sample.again():
+            # With a little less load, an area that only just has enough is not counted.
+            less = states.net_load - 1000 * transport.noise
+            deficit, is_cut_off = transport.bottleneck(less, states.limit)
+            is_short, outputs = is_cut_off & (deficit > 0), self._outputs(states.step, drawn)
             by_row = [output * short for output, short in zip(outputs, is_short, strict=True)]
-            by_row.append(self.share[None] @ is_short)
-            totals.append(sample.by_batch(np.vstack(by_row), block * BLOCK))
+            totals.append(sample.by_batch(np.vstack([*by_row, self.share @ is_short]), among))
         total = self._hours * np.sum(totals, axis=0)
         return self.by_group(total[:-1], groups), total[-1]
 
@@ -129,11 +135,11 @@ class StateSampling(Engine):
         share = hours[pieces.step] * pieces.share
         system = SampledNetwork.of(replace(self._pieces, share=share / share.sum()))
         sample = self._sample_of(system, row, 0)
-        cell = part[system.load_step[sample.step]] * BATCHES + sample.batch
-        values = np.array([sample.deficits > 0, sample.deficits]) * sample.weight * hours.sum()
-        totals = [np.bincount(cell, value, parts * BATCHES) for value in values]
-        found = self.estimate(np.reshape(totals, (2, parts, BATCHES)))
-        cases = np.bincount(cell // BATCHES, sample.deficits > 0, parts)
+        where = part[system.load_step[sample.states.step]]
+        values = sample.measure(sample.states)[:, 0] * sample.weight * hours.sum()
+        totals = totals_by(where * BATCHES + sample.batch, values, parts * BATCHES)
+        found = self.estimate(totals.reshape(2, parts, BATCHES))
+        cases = np.bincount(where, values[0] > 0, parts)
         is_rare = (cases < _FEW_STATES) & (np.bincount(part, hours, parts) > 0)
         usual = ratio((values**2).sum(axis=1), values.sum(axis=1)) / BATCHES
         return np.array([found.value, np.hypot(found.se, UNSEEN_CASES * np.outer(usual, is_rare))])
@@ -150,31 +156,24 @@ class StateSampling(Engine):
 
     def _new_sample(self, added: float) -> Sample:
         system = replace(self._sampled, certain=self._sampled.certain + added * self.share[:, None])
-        sample = self._sample_of(system, -1, self.samples[-1][1].number + 1 if self.samples else 0)
+        number = self.samples[-1][1].plan.stream[0] + 1 if self.samples else 0
+        sample = self._sample_of(system, -1, number)
         # A search comes back only to where it began, and to its latest trials.
         self.samples[2:] = self.samples[2:][-3:]
         self.samples.append((added, sample))
-        self._extra_output[sample] = [np.zeros(1)] * len(sample.blocks)
+        self._extra_output[sample] = np.zeros(1)
         self._cases = min(self._cases, sample.cases or np.inf)
         return sample
 
     def _sample_of(self, system: SampledNetwork, row: int, number: int) -> Sample:
-        return Sample(system, self.settings.policy, row, number, self._plan, self.settings.runner)
+        plan = replace(self._plan, stream=(number,))
+        return Sample(system, self.settings.policy, row, plan, self.settings.runner)
 
-    def _on_sample(
-        self, sample: Sample, added: float, limits: Iterable[Floats] | None = None
-    ) -> Floats:
+    def _on_sample(self, sample: Sample, added: float, limit: Floats | None = None) -> Floats:
         more = self._sampled.certain + added * self.share[:, None] - sample.system.certain
-        extra = self._extra_output[sample] or []
-        limits = limits or (states.limit for states in sample.blocks)
-        deficits = [
-            sample.deficit(
-                states._replace(limit=limit), states.net_load + more[:, states.step] - output
-            )
-            for states, output, limit in zip(sample.blocks, extra, limits, strict=True)
-        ]
-        deficit = np.concatenate(deficits)
-        return sample.by_batch(np.array([deficit > 0, deficit]))
+        states = sample.states if limit is None else sample.states._replace(limit=limit)
+        net_load = states.net_load + more.take(states.step, axis=1) - self._extra_output[sample]
+        return sample.by_batch(sample.measure(states._replace(net_load=net_load))[:, 0])
 
     def _can_use(self, sample: Sample, aim: float) -> bool:
         """Whether this system is the sample's, or has more units that leave much of its risk."""
@@ -182,11 +181,8 @@ class StateSampling(Engine):
             self._extra_output[sample] = None
             extra = self._sampled.units_beyond(sample.system, aim * self.share[:, None])
             if extra is not None:
-                rng = sample.random_numbers(3, 0)
-                self._extra_output[sample] = [
-                    np.array([units.draw(rng, states.step) for units in extra])
-                    for states in sample.blocks
-                ]
+                rng, step = sample.plan.random_numbers(3, 0), sample.states.step
+                self._extra_output[sample] = np.array([units.draw(rng, step) for units in extra])
                 if not _is_near(self._on_sample(sample, aim), sample):
                     self._extra_output[sample] = None
         return self._extra_output[sample] is not None

@@ -45,7 +45,7 @@ class _Group(NamedTuple):
 
 
 def aim_at_deficits(
-    system: SampledNetwork, policy: str, emphasis: Floats | float, rng: np.random.Generator
+    policy: str, emphasis: Floats | float, system: SampledNetwork, rng: np.random.Generator
 ) -> Mixture:
     search, areas = Search(system), system.transport.areas
     measures = [partial(deficit_of, system.transport, policy, row) for row in range(areas + 1)]
@@ -64,7 +64,7 @@ def aim_at_deficits(
     return _mixture(system, [(0.45, groups), (0.45, [whole])], emphasis)
 
 
-def aim_at_row(system: SampledNetwork, policy: str, row: int, rng: np.random.Generator) -> Mixture:
+def aim_at_row(policy: str, row: int, system: SampledNetwork, rng: np.random.Generator) -> Mixture:
     """At the deficits of one area, or of the system, whose row follows the areas'."""
     search, measure = Search(system), partial(deficit_of, system.transport, policy, row)
     if row == system.transport.areas:
@@ -100,10 +100,7 @@ def _mixture(
     system: SampledNetwork, aims: list[tuple[float, list[_Group]]], emphasis: Floats | float = 1.0
 ) -> Mixture:
     """Each aim's share of the samples is split evenly between its groups."""
-    plain = _Group(
-        np.zeros((system.transport.areas + system.transport.arcs, 1), dtype=np.int64), np.ones(1)
-    )
-    parts = [(_PLAIN_SHARE, plain)]
+    parts = [(_PLAIN_SHARE, _evenly(system.no_tilts(1)))]
     for share, groups in aims:
         possible = [group for group in groups if len(group.share)]
         parts += [(share / len(possible), group) for group in possible]

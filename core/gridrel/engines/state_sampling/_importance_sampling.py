@@ -120,8 +120,7 @@ class Mixture:
 
     @staticmethod
     def plain(system: SampledNetwork) -> Mixture:
-        none = np.zeros((system.transport.areas + system.transport.arcs, 1), dtype=np.int64)
-        return Mixture(system, np.ones(1), none)
+        return Mixture(system, np.ones(1), system.no_tilts(1))
 
     @property
     def least_share(self) -> float:

@@ -16,7 +16,7 @@ from gridrel.engines.state_sampling._importance_mixture import RARE, aim_at_defi
 from gridrel.engines.state_sampling._importance_sampling import SampledStates
 from gridrel.engines.state_sampling._lole_days import Days
 from gridrel.engines.state_sampling._sampled_network import SampledNetwork
-from gridrel.engines.state_sampling._stopping_rule import Question, SamplingPlan, sample
+from gridrel.engines.state_sampling._stopping_rule import Question, SamplingPlan, answer
 from gridrel.system import Network
 
 # A risk below this share of the system's takes outages in so many areas at once that the tilts
@@ -34,14 +34,11 @@ def sampled_risk(
     system = SampledNetwork.of(whole)
     days = Days.of(whole, system) if network.loads.is_chronological else None
     possible = system.can_be_short(policy)
-    question = Question(
-        partial(_measure_risk, system.transport, policy),
-        partial(aim_at_deficits, system, policy, days.emphasis if days else 1.0),
-        possible,
-        seconds_a_case(system.transport, policy),
-        days,
-    )
-    moments, never_seen, by_days = sample(system, question, plan, runner)
+    measure = partial(_measure_risk, system.transport, policy)
+    aim = partial(aim_at_deficits, policy, days.emphasis if days else 1.0)
+    seconds = seconds_a_case(system.transport, policy)
+    question = Question(system, measure, aim, possible, seconds, days)
+    moments, never_seen, by_days = answer(question, plan, runner)
     isolated = Screening.of(whole).isolated()
     ceiling = _unseen_part(moments, np.fmin(never_seen, isolated[-1]))[-1]
     # An area is short no more often than it would be alone, unless it shares.
@@ -88,13 +85,10 @@ def with_shared_energies(
     system = SampledNetwork.of(NetworkPieces.of(network, maintenance))
     possible = blank & (exact.lolp > 0)
     possible[-1] = possible.any()
-    question = Question(
-        partial(_measure_shares, system.transport, blank[:-1]),
-        partial(aim_at_deficits, system, "shared", 1.0),
-        possible,
-        seconds_a_case(system.transport, "shared"),
-    )
-    moments = sample(system, question, plan, runner).moments
+    measure = partial(_measure_shares, system.transport, blank[:-1])
+    aim = partial(aim_at_deficits, "shared", 1.0)
+    seconds = seconds_a_case(system.transport, "shared")
+    moments = answer(Question(system, measure, aim, possible, seconds), plan, runner).moments
     # With nothing seen, the exact probabilities are the best guide there is.
     guess = ratio(exact.lolp, exact.lolp @ blank)
     share = ratio(moments.mean[1], moments.mean[2], guess)
@@ -117,10 +111,8 @@ def sampled_flow(
     largest = np.append(system.full_limit, np.inf)
     possible = (largest > 0) & (system.worst_net_load() > transport.noise).any()
     seconds = np.full(transport.arcs + 1, 6e-8 * (transport.areas + transport.arcs))
-    question = Question(
-        partial(_measure_flows, transport), partial(aim_at_flows, system), possible, seconds
-    )
-    moments, never_seen, _ = sample(system, question, plan, runner)
+    question = Question(system, partial(_measure_flows, transport), aim_at_flows, possible, seconds)
+    moments, never_seen, _ = answer(question, plan, runner)
     unseen = possible * _unseen_part(moments, never_seen)[-1]
     results = _flow_columns(moments, unseen, np.minimum(largest, system.largest_loss()[-1]))
     arcs = np.arange(transport.arcs).reshape(2, -1).T.ravel()

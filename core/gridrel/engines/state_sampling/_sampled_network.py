@@ -6,6 +6,7 @@ A step here is a load step, or the piece of one between two changes of maintenan
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -35,7 +36,7 @@ class FailingUnits(NamedTuple):
     rows: list[UnitRow]
     period: Integers
 
-    def total(self, by_row: list[Floats]) -> Floats:
+    def total(self, by_row: Iterable[Floats]) -> Floats:
         """By step, from each row's result by period."""
         total = sum(by_row, np.zeros(1))
         return total if len(total) == 1 else total[self.period]
@@ -74,7 +75,7 @@ class SampledNetwork:
             supply, given = area.supply, area.supply.given
             rows = supply.rows.values()
             failing = FailingUnits([row for row in rows if row.can_fail], supply.period)
-            firm = failing.total([row.least() for row in rows if not row.can_fail])
+            firm = failing.total(row.least() for row in rows if not row.can_fail)
             if isinstance(given, Series) and len(given.value) == 1:
                 firm = given.value
             elif isinstance(given, Series):
@@ -134,6 +135,9 @@ class SampledNetwork:
         """One step of each period in which no area's units change, and each step's period."""
         return alike([units.period for units in self.units])
 
+    def no_tilts(self, count: int) -> Integers:
+        return np.zeros((self.transport.areas + self.transport.arcs, count), dtype=np.int64)
+
     @property
     def full_limit(self) -> Floats:
         """Each arc's highest limit."""
@@ -159,7 +163,7 @@ class SampledNetwork:
         """Areas by steps: the net load when all that can go wrong does."""
         net_load = self.certain.copy()
         for own, units in zip(net_load, self.units, strict=True):
-            own -= units.total([row.least() for row in units.rows])
+            own -= units.total(row.least() for row in units.rows)
         for term in self.random_terms:
             net_load[term.area] += term.scale * (term.mean + _FARTHEST_SD * term.sd).max()
         return net_load
@@ -168,9 +172,8 @@ class SampledNetwork:
         """Areas by steps: the mean and variance of the net load."""
         mean, variance = self.certain.copy(), np.zeros(self.certain.shape)
         for area, units in enumerate(self.units):
-            by_row = [row.moments() for row in units.rows]
-            mean[area] -= units.total([pair[0] for pair in by_row])
-            variance[area] += units.total([pair[1] for pair in by_row])
+            mean[area] -= units.total(row.moments()[0] for row in units.rows)
+            variance[area] += units.total(row.moments()[1] for row in units.rows)
         for random in self.random_terms:
             centre = random.mean @ random.probability
             about = (random.mean - centre) ** 2 + random.sd**2

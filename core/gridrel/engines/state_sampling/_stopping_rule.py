@@ -14,14 +14,7 @@ import numpy as np
 from gridrel import budget, checks
 from gridrel.arrays import Flags, Floats
 from gridrel.engines.interface import checked_sampling
-from gridrel.engines.monte_carlo import (
-    UNSEEN_CASES,
-    Runner,
-    RunningMoments,
-    checked_seed,
-    digest,
-    random_numbers,
-)
+from gridrel.engines.monte_carlo import UNSEEN_CASES, Runner, RunningMoments, checked_seed, digest
 from gridrel.engines.state_sampling._importance_mixture import usual_trials
 from gridrel.engines.state_sampling._importance_sampling import Mixture, SampledStates
 from gridrel.engines.state_sampling._lole_days import Days, StepSums
@@ -36,19 +29,23 @@ _ENOUGH_CASES = 100
 _PATIENT_SAMPLES = 8 * BLOCK
 _PATIENCE = 4
 # Aimed samples that have found nothing by now will not.
-FRUITLESS = 16 * BLOCK
+_FRUITLESS = 16 * BLOCK
 # The system's days are sampled on toward this many times the relative error.
 _DAYS_LEEWAY = 1.5
 
 
 @dataclass(frozen=True)
 class SamplingPlan:
-    """`relative_error` is one standard error of the main result, as a share of it."""
+    """`relative_error` is one standard error of the main result, as a share of it.
+
+    Plans with another `stream` draw independent samples from one seed.
+    """
 
     seed: int
     relative_error: float
     max_samples: int
     is_plain: bool
+    stream: tuple[int, ...] = ()
 
     @staticmethod
     def of(
@@ -65,6 +62,10 @@ class SamplingPlan:
         is_plain = checked_sampling(sampling) == "plain"
         return SamplingPlan(checked_seed(seed or 0), error, int(most), is_plain)
 
+    def random_numbers(self, *purpose: int) -> np.random.Generator:
+        key = *self.stream, *purpose
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
 
 @dataclass(frozen=True)
 class Question:
@@ -74,11 +75,25 @@ class Question:
     total. `possible` marks the rows that may have cases.
     """
 
+    system: SampledNetwork
     measure: Callable[[SampledStates, np.random.Generator], Floats]
-    aim: Callable[[np.random.Generator], Mixture]
+    aim: Callable[[SampledNetwork, np.random.Generator], Mixture]
     possible: Flags
     seconds_a_case: Floats  # nominal, in each row
     days: Days | None = None
+    is_of_one_row: bool = False
+
+
+class Drawn(NamedTuple):
+    """What some blocks of samples add up to. Only a question of one row keeps its `states`."""
+
+    moments: RunningMoments
+    by_step: StepSums | None
+    states: list[SampledStates]
+
+    def plus(self, other: Drawn) -> Drawn:
+        by_step = self.by_step and other.by_step and self.by_step.plus(other.by_step)
+        return Drawn(self.moments + other.moments, by_step, self.states + other.states)
 
 
 class Answer(NamedTuple):
@@ -87,46 +102,39 @@ class Answer(NamedTuple):
     days: Floats | None  # by rows, and then their errors
 
 
-class _Samples(NamedTuple):
-    moments: RunningMoments
-    by_step: StepSums | None
+def answer(question: Question, plan: SamplingPlan, runner: Runner) -> Answer:
+    def run() -> Answer:
+        mixture, (moments, by_step, _) = sample(question, plan, runner)
+        unseen, days = UNSEEN_CASES / moments.samples / mixture.least_share, None
+        if question.days and by_step:
+            estimate = partial(question.days.estimate, by_step, mixture.step_share)
+            days = np.transpose([estimate(row) for row in range(len(question.possible))])
+        return Answer(moments, min(unseen, 0.5), days)
 
-    def plus(self, other: _Samples) -> _Samples:
-        by_step = self.by_step and other.by_step and self.by_step.plus(other.by_step)
-        return _Samples(self.moments + other.moments, by_step)
-
-
-def sample(
-    system: SampledNetwork, question: Question, plan: SamplingPlan, runner: Runner
-) -> Answer:
-    """Blocks of samples until the total's MW reach the plan's error, or its most samples."""
-    request = system, question, plan
-    return runner.cached(digest(request), lambda: _sample(*request, runner))
+    return runner.cached(digest((question, plan)), run)
 
 
-def _sample(
-    system: SampledNetwork, question: Question, plan: SamplingPlan, runner: Runner
-) -> Answer:
-    aiming = 0.0 if plan.is_plain else seconds_to_aim(system, system.transport.areas + 1)
-    seconds_each = seconds_to_draw(system)
+def sample(question: Question, plan: SamplingPlan, runner: Runner) -> tuple[Mixture, Drawn]:
+    """Blocks of samples until the total reaches the plan's error, or its most samples."""
+    system, days = question.system, question.days
+    aims = 1 if question.is_of_one_row else system.transport.areas + 1
+    aiming, a_state = _seconds_to_aim(system, aims) * (not plan.is_plain), _seconds_to_draw(system)
     # Even well-aimed samples vary by about their mean.
     fewest = max(BLOCK, 0.5 / max(plan.relative_error, 1e-9) ** 2)
-    runner.report(0.0, aiming + seconds_each * min(fewest, plan.max_samples))
+    runner.report(0.0, aiming + a_state * min(fewest, plan.max_samples))
     if plan.is_plain or not question.possible[-1]:
         mixture = Mixture.plain(system)
     else:
-        mixture = question.aim(random_numbers(plan.seed, _AIMING_BLOCK))
-    seconds_each += len(mixture.share) * 2e-8
-    work, days = partial(_block, mixture, question.measure, question.days, plan), question.days
+        mixture = question.aim(system, plan.random_numbers(_AIMING_BLOCK))
+    a_state += len(mixture.share) * 2e-8
+    work = partial(_block, mixture, question, plan)
     found, for_days, days_seconds = work(0), 0, budget.SAMPLED_DAYS / budget.SECOND
     while True:
         moments = found.moments
-        cost = seconds_each + float(question.seconds_a_case @ moments.cases[0]) / moments.samples
+        cost = a_state + float(question.seconds_a_case @ moments.cases[0]) / moments.samples
         wanted = max(_samples_wanted(moments, question, plan), for_days)
         if wanted == moments.samples and days and found.by_step:
-            value, error = days.estimate(
-                found.by_step, mixture.step_share, len(moments.mean[0]) - 1
-            )
+            value, error = days.estimate(found.by_step, mixture.step_share, system.transport.areas)
             more = min(wanted, int(days_seconds / cost) // BLOCK * BLOCK)
             if error > _DAYS_LEEWAY * plan.relative_error * value:
                 wanted = for_days = min(wanted + more, plan.max_samples)
@@ -134,7 +142,7 @@ def _sample(
         runner.report(aiming + cost * moments.samples, aiming + cost * wanted)
         if wanted == moments.samples:
             runner.seconds += aiming + cost * wanted
-            return _answer(found, mixture, days)
+            return mixture, found
         blocks = range(moments.samples // BLOCK, math.ceil(wanted / BLOCK))
         with closing(runner.results(work, blocks, cost * BLOCK)) as results:
             for block in results:
@@ -145,26 +153,13 @@ def _sample(
                 runner.report(aiming + cost * found.moments.samples, aiming + cost * wanted)
 
 
-def _block(
-    mixture: Mixture,
-    measure: Callable[..., Floats],
-    days: Days | None,
-    plan: SamplingPlan,
-    block: int,
-) -> _Samples:
-    rng = random_numbers(plan.seed, block)
+def _block(mixture: Mixture, question: Question, plan: SamplingPlan, block: int) -> Drawn:
+    rng, days = plan.random_numbers(block), question.days
     states = mixture.draw(rng, min(BLOCK, plan.max_samples - block * BLOCK))
-    results = measure(states, rng)
+    results = question.measure(states, rng)
     moments = RunningMoments.of(results * states.weight, is_weighted=len(mixture.share) > 1)
-    return _Samples(moments, days and days.sums(states, results[0] > 0))
-
-
-def _answer(found: _Samples, mixture: Mixture, days: Days | None) -> Answer:
-    moments, by_row = found.moments, None
-    if days and found.by_step:
-        rows = range(len(moments.mean[0]))
-        by_row = np.array([days.estimate(found.by_step, mixture.step_share, at) for at in rows]).T
-    return Answer(moments, min(UNSEEN_CASES / moments.samples / mixture.least_share, 0.5), by_row)
+    kept = [states._replace(tilted=states.step[:0])] if question.is_of_one_row else []
+    return Drawn(moments, days and days.sums(states, results[0] > 0), kept)
 
 
 def _samples_wanted(moments: RunningMoments, question: Question, plan: SamplingPlan) -> int:
@@ -173,9 +168,12 @@ def _samples_wanted(moments: RunningMoments, question: Question, plan: SamplingP
         return moments.samples
     cases = moments.effective_cases[1]
     if cases[-1] == 0:
-        wanted = plan.max_samples if plan.is_plain else FRUITLESS
+        wanted = plan.max_samples if plan.is_plain else _FRUITLESS
     else:
-        shortfall = min(moments.error()[1, -1] / moments.mean[1, -1] / plan.relative_error, 1e9)
+        errors = moments.error()[:2, -1] / moments.mean[:2, -1]
+        # States that are kept must serve the probability as well as the MW.
+        error = errors.max() if question.is_of_one_row else errors[1]
+        shortfall = min(error / plan.relative_error, 1e9)
         for_total = moments.samples * max(shortfall**2, _ENOUGH_CASES / cases[-1])
         for_rows = moments.samples * _ENOUGH_CASES / max(cases[question.possible].min(), 1.0)
         patience = 0 if plan.is_plain else max(_PATIENT_SAMPLES, _PATIENCE * for_total)
@@ -183,19 +181,18 @@ def _samples_wanted(moments: RunningMoments, question: Question, plan: SamplingP
     return max(min(wanted, plan.max_samples), moments.samples)
 
 
-def seconds_to_aim(system: SampledNetwork, aims: int) -> float:
+def _seconds_to_aim(system: SampledNetwork, aims: int) -> float:
     areas, rows = system.transport.areas, sum(len(units.rows) for units in system.units)
     periods = min(max(int(units.period.max()) for units in system.units) + 1, 200)
     changing = sum(max(map(len, row)) for units in system.units for row in units.rows)
     states = sum(len(term.mean) for term in system.random_terms)
     tables = 2e-4 * areas * (20 + periods) + 1e-4 * rows + 2e-6 * states
     tables += 2e-7 * (system.certain.size + changing)
-    return tables + usual_trials(aims) * (
-        seconds_to_draw(system) + system.transport.seconds_a_state
-    )
+    a_trial = _seconds_to_draw(system) + system.transport.seconds_a_state
+    return tables + usual_trials(aims) * a_trial
 
 
-def seconds_to_draw(system: SampledNetwork) -> float:
+def _seconds_to_draw(system: SampledNetwork) -> float:
     rows = sum(len(units.rows) for units in system.units)
     rows += len(system.circuits.count) + len(system.random_terms)
     return 1e-7 + 5e-8 * (rows + system.transport.areas) + system.transport.seconds_a_state

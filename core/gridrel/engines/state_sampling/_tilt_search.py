@@ -75,7 +75,7 @@ class Search:
     def alone(self, area: Integers, level: Floats) -> Tilts:
         """Tilts of one area each, which take its net load above `level`."""
         rung = self._rung_above(area, level)
-        tilted = np.zeros((self.transport.areas + self.transport.arcs, len(area)), dtype=np.int64)
+        tilted = self.system.no_tilts(len(area))
         tilted[area, np.arange(len(area))] = np.minimum(rung, RUNGS - 1)
         rarity = self._under(tilted)[2]
         return Tilts(tilted, np.where(rung < RUNGS, rarity, np.inf))
