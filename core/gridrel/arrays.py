@@ -1,7 +1,8 @@
 """Array types, constants and helpers that every topic shares."""
 
 import math
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ Timestamps: TypeAlias = NDArray[np.datetime64]
 Flags: TypeAlias = NDArray[np.bool_]
 # Rows of an array: by number, by mask, or a run of them.
 Chosen: TypeAlias = Integers | Flags | list[int] | slice
+_Columns = TypeVar("_Columns", bound=tuple[Any, ...])
 
 HOURS_PER_YEAR = 8760.0
 
@@ -47,3 +49,8 @@ def totals_by(cell: Integers | int, amounts: Floats, cells: int) -> Floats:
     rows = amounts.reshape(math.prod(shape), count)
     totals = [np.bincount(np.broadcast_to(cell, count), row, cells) for row in rows]
     return np.array(totals, dtype=np.float64).reshape(*shape, cells)
+
+
+def joined(parts: Sequence[_Columns]) -> _Columns:
+    """Named tuples of arrays as one, along the last axis."""
+    return type(parts[0])(*(np.concatenate(column, -1) for column in zip(*parts, strict=True)))

@@ -21,13 +21,11 @@ def choose_engine(
     """The one for a question about this index, of the system or of single areas."""
     network = system.network
     if index.endswith("days") and not system.loads.is_chronological:
-        raise UnreadableError(
-            "index", f"{index} needs loads in order of time; use lolh", code="no_chronology"
-        )
+        problem = f"{index} needs loads in order of time; use lolh"
+        raise UnreadableError("index", problem, code="no_chronology")
     if index.endswith("days") and system.timeline.lengths.max() > 24:
-        raise UnreadableError(
-            "index", f"{index} needs steps of a day or less; use lolh", code="no_days"
-        )
+        problem = f"{index} needs steps of a day or less; use lolh"
+        raise UnreadableError("index", problem, code="no_days")
     obstacles = {
         "the system has stores": system.has_stores,
         loop_in(network): network.loop,

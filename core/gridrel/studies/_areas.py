@@ -55,13 +55,8 @@ def area_risk(
     plan = SamplingPlan.of(seed, relative_error, max_samples, sampling)
     runner = Runner(executor, progress)
     if method not in ("auto", "simulation") and (method, policy) != ("exact", "shared"):
-        not_applicable(
-            f"{method} draws no samples",
-            seed=seed,
-            relative_error=relative_error,
-            max_samples=max_samples,
-            sampling=sampling,
-        )
+        given = {"relative_error": relative_error, "max_samples": max_samples, "sampling": sampling}
+        not_applicable(f"{method} draws no samples", seed=seed, **given)
     if method != "elimination":
         not_applicable("the method is not elimination", rule=rule)
     if method != "chords":
@@ -100,9 +95,8 @@ def tie_flow(
     plan = SamplingPlan.of(seed, relative_error, max_samples, sampling)
     runner = Runner(executor, progress)
     if not network.corridors:
-        raise NoAnswerError(
-            "ties", "has no tie that can carry power, so there is no flow", code="no_ties"
-        )
+        problem = "has no tie that can carry power, so there is no flow"
+        raise NoAnswerError("ties", problem, code="no_ties")
     obstacle = "" if has_only_pairs(network) else "the flow among three or more areas is simulated"
 
     def exact() -> TieFlow:

@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import NOISE, Floats, Integers
+from gridrel.budget import Budget
 from gridrel.distributions import Series, find_lattice
 from gridrel.engines.copt import Assessment, Part, available_capacity
 from gridrel.errors import NoAnswerError
@@ -23,8 +25,6 @@ from gridrel.system import Fleet
 # These decide only how tight the bound is, and so how long the search takes.
 _FEWEST_TICKS, _MOST_TICKS = 1024, 65536
 _MOST_TANGENTS, _LOAD_BINS = 96, 1024
-# In table entries handled: some seconds' worth each.
-_MAX_BOUND_WORK, _MAX_EXACT_WORK = 4e9, 4e9
 
 
 class _Kind(NamedTuple):
@@ -39,10 +39,8 @@ def cheapest_build(
 ) -> tuple[Integers, Assessment]:
     """How many of each row of `offered` to build, and the study with them."""
     kinds = _useful_kinds(offered, unit_cost, max_count)
-    best, least = (
-        np.zeros(len(unit_cost), dtype=np.int64),
-        voll * float(assessment.mean() @ assessment.hours),
-    )
+    best = np.zeros(len(unit_cost), dtype=np.int64)
+    least = voll * float(assessment.mean() @ assessment.hours)
     if not kinds or least == 0:
         return best, assessment
     search, trials = _Search(assessment, kinds, voll), _Trials(assessment, offered)
@@ -68,8 +66,8 @@ class _Trials:
 
     def __init__(self, assessment: Assessment, offered: Fleet) -> None:
         self._assessment, self._offered = assessment, offered
-        self._work = 0.0
         self._load_work = len(assessment.load.level) * (10 if assessment.load.sd is None else 2000)
+        self._spend = Budget(max(budget.BUILD_TRIALS, 10 * self._load_work)).spend
         self._eens_with_firm = cache(self._with_firm)
 
     def eens(self, counts: Integers) -> float:
@@ -81,9 +79,8 @@ class _Trials:
             return built.index("eens")
         # Odd sizes or a varying supply would multiply the states, so each of these is asked apart.
         self._spend(1000 * len(new.value))
-        matters = new.probability * self._eens_with_firm(0.0) > 1e-20 * self._eens_with_firm(
-            new.value[-1]
-        )
+        worst, best = self._eens_with_firm(0.0), self._eens_with_firm(new.value[-1])
+        matters = new.probability * worst > 1e-20 * best
         return float(new.probability[matters] @ [*map(self._eens_with_firm, new.value[matters])])
 
     def assessment_with(self, counts: Integers) -> Assessment:
@@ -99,10 +96,6 @@ class _Trials:
         self._spend(self._load_work + 100_000 * len(self._assessment.parts))
         return self._assessment.index("eens", -mw)
 
-    def _spend(self, work: float) -> None:
-        self._work += work
-        _require_small(self._work <= max(_MAX_EXACT_WORK, 10 * self._load_work))
-
 
 class _Search:
     """Curves are lower bounds of e at whole ticks of `step` MW, and end with a 0."""
@@ -110,7 +103,7 @@ class _Search:
     def __init__(self, assessment: Assessment, kinds: list[_Kind], voll: float) -> None:
         self.kinds = kinds
         self.limit = math.inf
-        self._work = 0.0
+        self._budget = Budget(budget.BUILD_BOUNDS)
         cheapest = min((kind.cost for kind in kinds if kind.cost), default=0.0)
         small = max(cheapest / voll, 1e-9 * assessment.index("eens"))
         self._negligible = voll * small / 10_000
@@ -143,8 +136,7 @@ class _Search:
         depth = len(chosen)
         kind, count = self.kinds[depth], 0
         while count <= kind.most and cost + self._least_to_come(curve, depth) < self.limit:
-            self._work += len(curve) + 5000
-            _require_small(self._work <= _MAX_BOUND_WORK and count <= MAX_UNITS)
+            self._budget.spend(len(curve) + 5000 if count <= MAX_UNITS else math.inf)
             if depth + 1 < len(self.kinds):
                 yield from self._extend((*chosen, count), curve, cost)
             elif cost + curve[0] < self.limit:
@@ -233,11 +225,8 @@ def _binned(part: Part, hours: Floats) -> tuple[Floats, Floats | None, Floats]:
         return np.floor((values - values.min()) / (np.ptp(values) or 1.0) * (bins - 1))
 
     counts = hours > 0
-    level, sd, hours = (
-        part.level[counts],
-        None if part.sd is None else part.sd[counts],
-        hours[counts],
-    )
+    level, hours = part.level[counts], hours[counts]
+    sd = None if part.sd is None else part.sd[counts]
     if len(hours) <= _LOAD_BINS:
         return level, sd, hours
     cell = place(level, _LOAD_BINS)
@@ -256,9 +245,3 @@ def _least_cost(kinds: list[_Kind], mean_mw: Floats) -> Floats:
         taken = np.minimum(left, float(kind.most) * kind.available.mean)
         cost, left = cost + taken * kind.cost / kind.available.mean, left - taken
     return np.where(left > NOISE * mean_mw, np.inf, cost)
-
-
-def _require_small(holds: bool) -> None:
-    if not holds:
-        problem = "the search is too large to finish; offer fewer or larger kinds, or set max_count"
-        raise NoAnswerError("candidates", problem, code="too_slow")

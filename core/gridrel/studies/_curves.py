@@ -102,9 +102,8 @@ def peak_scaling(
     """Lines that give the period's figures from the peak's, fitted over `reserves` firm MW."""
     curve = _curve(_with_steps(units, load, method, needs_calendar=False), reserves)
     if len(np.unique(curve.added)) < 2:
-        raise UnreadableError(
-            "reserves", "has one value; list several MW to fit the lines over", code="too_few"
-        )
+        problem = "has one value; list several MW to fit the lines over"
+        raise UnreadableError("reserves", problem, code="too_few")
     lines = [_line(getattr(curve, x), getattr(curve, y)) for y, x in _RELATIONS]
     return PeakScaling(tuple(f"{y} on {x}" for y, x in _RELATIONS), *np.array(lines).T)
 
@@ -115,13 +114,11 @@ def _with_steps(
     assessment = Assessment(units, load, method)
     given = assessment.given_load
     if not (given.is_chronological if needs_calendar else given.has_steps):
-        raise UnreadableError(
-            "load", "has no calendar; give its steps in order of time", code="no_chronology"
-        )
+        problem = "has no calendar; give its steps in order of time"
+        raise UnreadableError("load", problem, code="no_chronology")
     if assessment.is_pooled:
-        raise UnreadableError(
-            "load_model", "would hide the steps of the load; leave it out", code="does_not_apply"
-        )
+        problem = "would hide the steps of the load; leave it out"
+        raise UnreadableError("load_model", problem, code="does_not_apply")
     given.timeline.require_known_steps("load")
     return assessment
 
@@ -138,15 +135,9 @@ def _curve(assessment: Assessment, reserves: ArrayLike) -> RiskCurve:
     for extra in added:
         probability, mean = assessment.probability(-extra), assessment.mean(-extra)
         eens = mean @ assessment.hours
-        row = [
-            *(assessment.total(name, probability) for name in ("lolp", "lolh")),
-            eens,
-            eens / assessment.period,
-        ]
-        if peak is None:
-            rows.append(row + [np.nan] * 3)
-        else:
-            rows.append([*row, probability[peak[0]], mean[peak[0]], mean @ peak[1]])
+        totals = [assessment.total(name, probability) for name in ("lolp", "lolh")]
+        at_peak = [probability[peak[0]], mean[peak[0]], mean @ peak[1]] if peak else [np.nan] * 3
+        rows.append([*totals, eens, eens / assessment.period, *at_peak])
     return RiskCurve(added, *np.array(rows).T)
 
 

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from gridrel import checks
 from gridrel.arrays import Floats
+from gridrel.budget import OverBudget
 from gridrel.diagnostics import Function
 from gridrel.engines.copt import Assessment, MethodLike
-from gridrel.errors import UnreadableError
+from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.limits import MAX_CANDIDATES, MAX_MAGNITUDE, check_size
 from gridrel.results import Column, Summary, quantity
 from gridrel.studies._branch_and_bound import cheapest_build
@@ -37,13 +38,10 @@ class Candidates:
     ) -> None:
         rows = len(units.capacity)
         check_size(rows, MAX_CANDIDATES, "candidates", "kinds", "leave out the dearest")
+        cost = checks.non_negative(cost_per_mw_year, "candidates", "cost_per_mw_year")
+        most = checks.floats(max_count, "candidates", "max_count")
         _, cost, most = checks.same_length(
-            "candidates",
-            capacity=units.capacity,
-            cost_per_mw_year=checks.non_negative(
-                cost_per_mw_year, "candidates", "cost_per_mw_year"
-            ),
-            max_count=checks.floats(max_count, "candidates", "max_count"),
+            "candidates", capacity=units.capacity, cost_per_mw_year=cost, max_count=most
         )
         if len(cost) != rows:
             problem = f"has {len(cost)} costs or limits for {rows} unit"
@@ -90,19 +88,18 @@ def optimal_build(
     assessment = Assessment(units, load, method)
     years = years_of(assessment)
     unit_cost = candidates.cost_per_mw_year * candidates.units.capacity
-    counts, built = cheapest_build(
-        assessment, candidates.units, unit_cost, candidates.max_count, voll / years
-    )
+    offered, most = candidates.units, candidates.max_count
+    try:
+        counts, built = cheapest_build(assessment, offered, unit_cost, most, voll / years)
+    except OverBudget:
+        problem = "the search is too large to finish; offer fewer or larger kinds, or set max_count"
+        raise NoAnswerError("candidates", problem, code="too_slow") from None
     eens = float(built.mean() @ built.hours) / years
-    offered = candidates.cost_per_mw_year[
-        (candidates.max_count > 0) & (candidates.units.capacity > 0)
-    ]
+    lowest = candidates.cost_per_mw_year[(most > 0) & (offered.capacity > 0)].min(initial=math.inf)
     return OptimalBuild(
         counts=dict(zip(candidates.name, counts.tolist(), strict=True)),
         lolp=built.total("lolp", built.probability()),
-        markovich_lolp=markovich_lolp(assessment, float(offered.min()), voll)
-        if len(offered)
-        else None,
+        markovich_lolp=markovich_lolp(assessment, float(lowest), voll),
         eens=eens,
         total_cost=float(unit_cost @ counts) + voll * eens,
     )

@@ -212,10 +212,8 @@ def _refuse(
 ) -> NoReturn:
     """The limit that binds is that of the candidate whose next firm MW would cost least."""
     most, level = search.most[at], search.levels[at]
-    risk, tangent = (
-        search.years[at].risk(most),
-        search.years[at].tangent(most, level, is_precise=True),
-    )
+    risk = search.years[at].risk(most)
+    tangent = search.years[at].tangent(most, level, is_precise=True)
     problem = (
         f"no plan meets the standard{'' if year is None else f' in {year}'}: with every candidate "
         f"at its limit, {index} is {risk.of_index.value * scale:.6g} against {level * scale:.6g}"

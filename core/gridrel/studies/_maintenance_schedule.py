@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from gridrel import checks
+from gridrel import budget, checks
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.copt import Assessment, MethodLike, deficit_table
 from gridrel.errors import UnreadableError
@@ -39,9 +39,6 @@ from gridrel.system import (
 _Risk = Callable[[Floats], Floats]
 
 _MOST_PASSES = 8
-_MOST_MOVES = 40_000
-# Tables for each week's own units are affordable up to this many states × kinds of unit.
-_MOST_EXACT_WORK = 100_000
 
 
 def plan_maintenance(units: Units, load: LoadLike, method: MethodLike = "exact") -> Fleet:
@@ -57,15 +54,10 @@ def plan_maintenance(units: Units, load: LoadLike, method: MethodLike = "exact")
     planned_outages(fleet)
     assessment = Assessment(in_service(fleet), load, method)
     weeks = _Weeks(assessment)
-    checks.require(
-        (fleet.maintenance_weeks <= weeks.count)
-        | (fleet.maintenance_start > 0)
-        | (fleet.count == 0),
-        "units",
-        f"{{}} weeks do not fit in the load's {weeks.count} whole weeks; give a longer load",
-        fleet.maintenance_weeks,
-        column="maintenance_weeks",
-    )
+    length, column = fleet.maintenance_weeks, "maintenance_weeks"
+    fits = (length <= weeks.count) | (fleet.maintenance_start > 0) | (fleet.count == 0)
+    problem = f"{{}} weeks do not fit in the load's {weeks.count} whole weeks; give a longer load"
+    checks.require(fits, "units", problem, length, column=column)
     fleet = _one_row_a_unit(fleet)
     plan = _Plan(fleet, weeks)
     plan.improve(*_risk_by_capacity(fleet.under(assessment.load), assessment, weeks))
@@ -130,7 +122,7 @@ class _Plan:
 
     def improve(self, size: Floats, risk: _Risk) -> None:
         """`size` is what each unit's outage adds to each week, or to any, as `risk` counts it."""
-        for _ in range(min(_MOST_MOVES // (len(self._free) + 1) + 1, _MOST_PASSES)):
+        for _ in range(min(budget.MAINTENANCE_MOVES // (len(self._free) + 1) + 1, _MOST_PASSES)):
             before = self.start.copy()
             out = np.einsum("uw,uwk->wk", self._out, size)
             strain = self._peaks + self._capacity @ self._out
@@ -212,7 +204,7 @@ def _risk_by_units(
     kinds = np.array([fleet.capacity, fleet.outage_rate, fleet.derate, fleet.derate_probability])
     _, first, kind = np.unique(kinds.T, axis=0, return_index=True, return_inverse=True)
     work = (assessment.tables[0].size + len(assessment.load.level) / 10) * len(first)
-    if work > _MOST_EXACT_WORK or len(kind) > 200:
+    if work > budget.WEEKLY_TABLES or len(kind) > 200:
         return None
     groups, count = plain.select(first), np.bincount(kind.ravel(), plain.count)
 

@@ -19,8 +19,8 @@ from gridrel.studies._plan_risk import NEAR, PlanYear, Risk, Tangent
 
 # The share of its depth by which a tangent is eased, to try plans that it barely rules out.
 _FORGIVEN = 0.05
-# The gap of a master problem whose plan is only to be tried, and the nominal seconds allowed.
-_ROUGH_GAP, _ROUGH_SECONDS, _CAREFUL_SECONDS = 2e-3, 0.1, 1.0
+# The gap of a master problem whose plan is only to be tried.
+_ROUGH_GAP = 2e-3
 _MOST_ROUNDS, _CAREFUL_ROUNDS = 8, 2
 # Without convexity, a proof must try a good part of a year's possible counts.
 _FEW_COUNTS = 5000
@@ -63,17 +63,17 @@ class Search:
     def find(self) -> None:
         if not self._tangents:
             self._try(0 * self.most)
-        self._improve(0.0, _MOST_ROUNDS, _ROUGH_SECONDS)
-        self._improve(_FORGIVEN, 1, _ROUGH_SECONDS)
-        self._improve(0.0, _CAREFUL_ROUNDS, _CAREFUL_SECONDS)
+        self._improve(0.0, _MOST_ROUNDS, budget.ROUGH_PLAN)
+        self._improve(_FORGIVEN, 1, budget.ROUGH_PLAN)
+        self._improve(0.0, _CAREFUL_ROUNDS, budget.CAREFUL_PLAN)
 
     def prove(self, gap: float | None) -> None:
         """Until the best plan is within `gap` of the bound, or with None for a fixed time."""
-        until = self.runner.seconds + (budget.PROOF / budget.SECOND if gap is None else math.inf)
+        until = self.runner.seconds + (budget.PROOF if gap is None else math.inf)
         is_convex = all(self._is_convex(year, counts) for year, counts in enumerate(self.most))
         if gap is None and not is_convex and (self.most + 1.0).prod(axis=1).max() > _FEW_COUNTS:
             return
-        rough, seconds = _ROUGH_GAP, 3 * _CAREFUL_SECONDS
+        rough, seconds = _ROUGH_GAP, 3 * budget.CAREFUL_PLAN
         while self.gap > (gap or 0.0) and self.runner.seconds < until:
             found = self._solve(self._sure_cuts(), min(rough, self.gap / 4), seconds)
             self.bound = max(self.bound, found.bound)

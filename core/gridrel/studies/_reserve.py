@@ -61,14 +61,8 @@ def markovich(cost_per_mw_year: ArrayLike, voll: ArrayLike, hours: ArrayLike) ->
     with np.errstate(over="ignore"):
         probability = cost / voll / hours
     problem = "{} is more than voll × hours, so no reserve pays; check the units of both"
-    checks.require(
-        probability <= 1,
-        "cost_per_mw_year",
-        problem,
-        cost,
-        error=NoAnswerError,
-        code="reserve_never_pays",
-    )
+    pays, code = probability <= 1, "reserve_never_pays"
+    checks.require(pays, "cost_per_mw_year", problem, cost, error=NoAnswerError, code=code)
     return probability
 
 
@@ -124,9 +118,8 @@ def optimal_reserve(
     # One more MW saves voll × lolh, so it pays until that has fallen to its cost.
     lolh = cost / voll * years
     pays = lolh < assessment.period and assessment.index("lolh") > lolh
-    added = (
-        max(0.0 - _most_load(assessment, "lolh", lolh, "cost_per_mw_year"), 0.0) if pays else 0.0
-    )
+    load = _most_load(assessment, "lolh", lolh, "cost_per_mw_year") if pays else 0.0
+    added = max(0.0 - load, 0.0)
     eens = float(assessment.mean(-added) @ assessment.hours) / years
     return OptimalReserve(
         added=added,

@@ -1,13 +1,13 @@
 """What stands behind the means: the risk of each step, and each sampled year and event."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gridrel import checks
 from gridrel.arrays import Floats, Integers, Timestamps
 from gridrel.engines.choice import sequential_engine
 from gridrel.engines.sequential import Sequential
-from gridrel.errors import UnreadableError
 from gridrel.results import Assessed
 from gridrel.studies._study import Study, sampled_if_slow
 
@@ -87,7 +87,9 @@ def event_list(study: Study) -> EventList:
 
 
 def _plain_years(study: Study) -> Sequential:
-    if study.settings.precision is not None:
-        problem = "does not apply, since these are plain samples; give the years"
-        raise UnreadableError("precision", problem, code="does_not_apply")
-    return sequential_engine(study.system, study.changed(sampling="plain").settings, _IN_ORDER)
+    settings = study.settings
+    other = None if settings.sampling == "plain" else settings.sampling
+    checks.not_applicable("these are plain samples", precision=settings.precision, sampling=other)
+    if settings.method != "exact":
+        settings = replace(settings, sampling="plain")
+    return sequential_engine(study.system, settings, _IN_ORDER)

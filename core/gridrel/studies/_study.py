@@ -142,15 +142,12 @@ class Study:
         """Each year of the forecast in each scenario, but for the study's own year or scenario."""
         given, forecast = self.given, self.given.forecast
         assert forecast is not None
-        names = (
-            scenarios_of(given)
-            if self.scenario is None
-            else [checked_scenario(given, self.scenario)]
-        )
+        names = scenarios_of(given)
+        if self.scenario is not None:
+            names = [checked_scenario(given, self.scenario)]
         cases = [(year, name) for name in names for year in forecast.years(name)]
-        return [case for case in cases if self.year in (None, case[0])] or [
-            (self.year or 0, names[0])
-        ]
+        cases = [case for case in cases if self.year in (None, case[0])]
+        return cases or [(self.year or 0, names[0])]
 
     def system_in(self, year: int | None, scenario: str | None) -> SystemModel:
         system = _with_correlation(in_year(self.given, year, scenario))
@@ -227,10 +224,8 @@ def as_candidates(candidates: Any, system: SystemModel) -> list[Candidate]:
 
 def _with_correlation(system: SystemModel) -> SystemModel:
     """It is 0 wherever it could have no effect."""
-    correlation, uncertain = (
-        system.load_correlation,
-        sum(load.has_spread for load in system.loads.load),
-    )
+    correlation = system.load_correlation
+    uncertain = sum(load.has_spread for load in system.loads.load)
     if correlation and not uncertain:
         problem = "does not apply, since the loads have no forecast error"
         fix = "give ", Option("load_sd_relative"), ", or leave it out"

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from gridrel import Fleet, Load, Series, adequacy
+from gridrel import Fleet, Load, Series, adequacy, budget
 from gridrel.adequacy import Candidates, Method
 from gridrel.engines.copt._method import ONE_AREA_METHODS
 from gridrel_workbooks.datasets import rts79
@@ -164,7 +164,7 @@ def test_five_kinds_on_rts79_cannot_be_bettered_by_changing_a_unit_or_two():
 
 
 def test_a_search_too_large_to_finish_is_refused(monkeypatch):
-    monkeypatch.setattr("gridrel.studies._branch_and_bound._MAX_BOUND_WORK", 1e7)
+    monkeypatch.setattr(budget, "BUILD_BOUNDS", 1e7)
     offer = Candidates(Fleet(np.arange(1.0, 13.0), 0.05), 50_000)
     with raises("too_slow", argument="candidates"):
         adequacy.optimal_build(RTS, RTS_LOAD, offer, 1e5)

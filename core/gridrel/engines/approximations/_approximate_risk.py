@@ -60,9 +60,8 @@ def estimated_risk(
     elif method == "chords":
         chord_rule = checks.choice(chord_rule or CHORD_RULES[0], CHORD_RULES, "chord_rule")
         if chord_rule == "load" and network.is_imbalances:
-            raise UnreadableError(
-                "chord_rule", "load needs units and loads, not imbalances", code="needs_loads"
-            )
+            problem = "load needs units and loads, not imbalances"
+            raise UnreadableError("chord_rule", problem, code="needs_loads")
         approximation = _by_chords(topology, policy, Chords(topology, chord, chord_rule))
     else:
         approximation = _directly(

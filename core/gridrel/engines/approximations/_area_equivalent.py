@@ -53,9 +53,8 @@ def eliminate_area(network: Network, area: object, rule: str = "capacity") -> Ar
     neighbours = sorted(end for start, end in limits if start == number)
     names = [network.area[other] for other in neighbours]
     if not neighbours:
-        raise NoAnswerError(
-            "area", f'"{name}" has no tie, so nothing can be handed over', code="no_tie"
-        )
+        problem = f'"{name}" has no tie, so nothing can be handed over'
+        raise NoAnswerError("area", problem, code="no_tie")
     check_size(len(names), MAX_NEIGHBOURS, "area", "neighbours", "eliminate some of them first")
     if rule == "matched" and len(names) != 2:
         problem = f'matched needs two neighbours, but "{name}" has {listed(names)}; use another'

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import NOISE, Floats, Integers
 from gridrel.budget import Grid
 from gridrel.engines.areas._interfaces import InterfaceStates, interface_states
@@ -17,10 +18,6 @@ from gridrel.engines.copt import Shortfall, check_maintenance_states
 from gridrel.system import Fleet, Network, Pair, alike_steps, can_fail, profile_numbers
 
 _MOST_LEVELS = 256
-# About as many as a year of maintenance makes.
-FEW_TABLES = 120
-# So few ratings, in whole MW, are quicker as tables than as levels.
-_FEW_RATINGS = 12
 # Where many tables are each larger than this, they go on a grid of about so many points.
 _LARGE_TABLE, _GRID_POINTS = 50_000, 4000
 
@@ -69,7 +66,7 @@ class AreaTables:
         self.apart_rows = self.apart.rows if self.apart else {}
         self.grid_step = grid_step or None
         self.size = self.table(0).size
-        if self.tabled.periods > FEW_TABLES and grid_step is None:
+        if self.tabled.periods > budget.FEW_TABLES and grid_step is None:
             middle = self.table(self.tabled.periods // 2)
             if middle.size > _LARGE_TABLE or middle.grid_step:
                 span = float(np.ptp(middle.supply.value))
@@ -194,7 +191,7 @@ def _split(supply: AreaSupply) -> tuple[AreaSupply, AreaSupply | None]:
         AreaSupply(fleet.changed(count=fleet.count * rows), supply.pieces, supply.as_load)
         for rows in (~is_apart, is_apart)
     )
-    is_seasonal = apart.periods <= _FEW_RATINGS and all(
+    is_seasonal = apart.periods <= budget.FEW_RATINGS and all(
         np.allclose(row.capacity, np.rint(row.capacity), rtol=NOISE) for row in apart.rows.values()
     )
     return (supply, None) if is_seasonal or _levels(apart) > _MOST_LEVELS else (tabled, apart)

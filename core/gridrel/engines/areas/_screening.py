@@ -17,7 +17,7 @@ from gridrel import budget, checks
 from gridrel.arrays import Floats, Integers
 from gridrel.budget import Grid, TooSlowError
 from gridrel.diagnostics import Option
-from gridrel.engines.areas._cases import FEW_TABLES, AreaTables, Cases, alike
+from gridrel.engines.areas._cases import AreaTables, Cases, alike
 from gridrel.engines.areas._interfaces import circuit_rows
 from gridrel.engines.areas._pieces import NetworkPieces, any_of
 from gridrel.engines.copt import Assessment, Method
@@ -28,8 +28,6 @@ from gridrel.system import Pair, islands, neighbours_of, parents_from
 
 # A first guess at a total, as a share of its bound.
 _TYPICAL_SHARE = 3e-3
-# Up to so many pieces with few tables, bounds would save little.
-_FEW_PIECES = 20_000
 # How many times as long a step takes on a grid, or when it is passed along a tree.
 PASSING_COST = 6.0
 _LEVELS_AT_ONCE = 8_000_000
@@ -66,7 +64,8 @@ class Screening:
     @cached_property
     def is_small(self) -> bool:
         periods = [self.whole.tie_period, *(area.supply.period for area in self.whole.areas)]
-        return len(self.whole) <= _FEW_PIECES and len(alike(periods)[0]) <= FEW_TABLES
+        is_short = len(self.whole) <= budget.FEW_PIECES
+        return is_short and len(alike(periods)[0]) <= budget.FEW_TABLES
 
     def results(self, work: Work, bounds: Callable[[], Floats], cost: float = 1.0) -> Floats:
         """By pieces. `bounds` gives upper bounds on the first of them.
@@ -97,7 +96,7 @@ class Screening:
             return np.full(len(whole.areas) + 1, np.nan)
         is_uncut = len(whole) == len(whole.network.loads.timeline)
         try:
-            if is_uncut and max(area.supply.periods for area in whole.areas) > FEW_TABLES:
+            if is_uncut and max(area.supply.periods for area in whole.areas) > budget.FEW_TABLES:
                 found = np.array(list(map(self._as_one_area, range(len(whole.areas)))))
             else:
                 untied = replace(whole, tie_period=0 * whole.tie_period)

@@ -157,9 +157,8 @@ def _as_fleet(supply: Fleet | Series, user: str) -> Fleet:
     if isinstance(supply, Fleet):
         return supply
     if len(supply.value) > 1:
-        raise UnreadableError(
-            "units", f"is a series, but {user} needs a table of units", code="needs_units"
-        )
+        problem = f"is a series, but {user} needs a table of units"
+        raise UnreadableError("units", problem, code="needs_units")
     return Fleet(supply.value, 0.0)
 
 

@@ -59,9 +59,8 @@ class Assessment:
         self.period = float(self.hours.sum())
         self.scale = self._checked_scale()
         if self.method.grid_step and isinstance(self.supply, Series):
-            raise UnreadableError(
-                "grid_step", "applies only to a table of units; leave it out", code="does_not_apply"
-            )
+            problem = "applies only to a table of units; leave it out"
+            raise UnreadableError("grid_step", problem, code="does_not_apply")
         self.parts = parts_of(self.supply, self.load, self.method.maintenance == "as_load")
         pools = self.method.name in BY_CUMULANTS and self.load.series is not None
         model = self.method.load_model or ("cumulants" if pools else "levels")
@@ -200,13 +199,8 @@ class Assessment:
         for argument, size in sizes.items():
             check_size(size, MAX_MAGNITUDE, argument, "MW", "check the unit")
         check_size(self.period, MAX_MAGNITUDE, "load", "hours", "check the length of the steps")
-        checks.require(
-            self.period > 1e-9,
-            "load",
-            "lasts {} hours; give longer steps",
-            self.period,
-            code="period_too_short",
-        )
+        problem = "lasts {} hours; give longer steps"
+        checks.require(self.period > 1e-9, "load", problem, self.period, code="period_too_short")
         extra = 0.0 if self.extra is None else largest_capacity(self.extra)
         return float(max(*sizes.values(), extra, 1.0))
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import Flags, Floats, Integers
 from gridrel.cache import TABLES
 from gridrel.distributions import Series
@@ -27,8 +28,6 @@ from gridrel.system import (
     with_profiles,
 )
 
-# Joint states of several blocks. Beyond the first, each step has one table of the second's size.
-_MOST_LISTED, _MERGED_STATES = 2**17, 2**14
 # Steps × states at a time: few enough to stay in the processor's cache.
 _BATCH_SIZE = 2**16
 # In nanoseconds, roughly: for a batch, for setting up a table, for adding a unit, and for a state.
@@ -156,16 +155,15 @@ class _Divider:
         kind = 2 * rating + (rate_varies & (rating >= 0).any())
         blocks = [block(kind == number) for number in np.unique(kind)] + self._extra
         looked_up, listed = _largest_apart(blocks, [part for part in blocks if not part.varies])
-        if len(listed) > 1 and _joint_states(listed) > _MOST_LISTED:
+        if len(listed) > 1 and _joint_states(listed) > budget.LISTED_STATES:
             # One step at a time, even a block whose rates vary can be the table.
             kinds = np.unique(rating).tolist()
             blocks = [block(rating == number) for number in kinds]
             looked_up, listed = _largest_apart(blocks, blocks)
-            if len(listed) > 1 and _joint_states(listed) > _MOST_LISTED:
+            if len(listed) > 1 and _joint_states(listed) > budget.LISTED_STATES:
                 own = kinds[[part is looked_up for part in blocks].index(True)]
-                listed = [
-                    block(rating != own, self._precision._replace(most_states=_MERGED_STATES))
-                ]
+                coarser = self._precision._replace(most_states=budget.MERGED_STATES)
+                listed = [block(rating != own, coarser)]
             return Layout(group, looked_up, listed + self._extra, 1)
         return Layout(group, looked_up, listed, max(int(_BATCH_SIZE / _joint_states(listed)), 1))
 

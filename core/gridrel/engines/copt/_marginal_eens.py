@@ -36,13 +36,11 @@ def output_in_deficits(assessment: Assessment, shift: float = 0.0) -> DeficitOut
     """With `shift` MW more load in every step."""
     fleet, load, method = assessment.supply, assessment.load, assessment.method
     if not isinstance(fleet, Fleet) or assessment.extra is not None:
-        raise UnreadableError(
-            "units", "is a series, which has no rows; give a table of units", code="needs_units"
-        )
+        problem = "is a series, which has no rows; give a table of units"
+        raise UnreadableError("units", problem, code="needs_units")
     if method.name != "exact" or method.maintenance != "exact" or assessment.is_pooled:
-        raise UnreadableError(
-            "method", "gives no output during deficits; use exact throughout", code="needs_exact"
-        )
+        problem = "gives no output during deficits; use exact throughout"
+        raise UnreadableError("method", problem, code="needs_exact")
     supply = assessment.varying
     if supply is None:
         rarest = max(1e-20 * assessment.index("lolp", shift), RAREST)

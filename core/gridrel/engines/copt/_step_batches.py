@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy import special
 
 from gridrel.arrays import Floats, Integers
 from gridrel.distributions import Series
+from gridrel.engines.copt import _load_uncertainty as normal
 from gridrel.engines.copt._blocks import Block, Layout
 from gridrel.engines.copt._shortfall import Shortfall
 from gridrel.engines.copt._unit_convolution import States
 
 # Stands for a rating of 0, which cannot be divided by.
 _LEAST_RATING = 1e-15
-_NO_SUPPLY = Shortfall(Series.constant(0.0))
 
 _Quantity = Callable[[Floats, Floats | None], Floats]
 
@@ -94,3 +95,17 @@ def joint_probability(blocks: Sequence[RatedStates]) -> Floats:
         pairs = joint[:, :, None] * block.probability[:, None, :]
         joint = pairs.reshape(len(pairs), -1)
     return joint
+
+
+class _NoSupply(Shortfall):
+    """The deficit is the load itself, which needs no look-up."""
+
+    def probability(self, load: Floats, sd: Floats | None = None) -> Floats:
+        return (load > 0) * 1.0 if sd is None else special.ndtr(normal.deviations(load, sd))
+
+    def mean(self, load: Floats, sd: Floats | None = None) -> Floats:
+        mean = np.maximum(load, 0.0)
+        return mean if sd is None else mean + normal.added_mean(normal.deviations(load, sd), sd)
+
+
+_NO_SUPPLY = _NoSupply(Series.constant(0.0))

@@ -26,7 +26,6 @@ from gridrel.system import Fleet, Load, installed_capacity
 _TOLERANCE = 1e-8
 # States rarer than this are dropped, which leaves six digits in a risk above LEAST_RISK.
 RARE, LEAST_RISK = 1e-30, 1e-18
-_KEPT_BYTES = 400 * 2**20
 
 
 class VaryingSupply:
@@ -109,7 +108,7 @@ class VaryingSupply:
         if batch is None:
             batch = Batch(self._layouts[self._part[number]], self._steps[rows], self._noise)
             self.grid_step = max(self.grid_step, batch.grid_step)
-            if self._kept_bytes + batch.nbytes <= _KEPT_BYTES:
+            if self._kept_bytes + batch.nbytes <= budget.KEPT_BYTES:
                 self._kept[number] = batch
                 self._kept_bytes += batch.nbytes
         return batch

@@ -28,15 +28,8 @@ def route(
         distance, last_arc = _shortest_paths(transport, net_load, cost)
         distance[net_load <= transport.noise] = np.inf
         going = distance.min(axis=0) < np.inf
-        _send(
-            transport,
-            distance.argmin(axis=0),
-            np.flatnonzero(going),
-            last_arc,
-            room,
-            net_load,
-            flow,
-        )
+        sink = distance.argmin(axis=0)
+        _send(transport, sink, np.flatnonzero(going), last_arc, room, net_load, flow)
         result[:, states[~going]] = flow[:, ~going]
         states, net_load, limit, flow, length = columns(
             going, states, net_load, limit, flow, length

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gridrel import checks
+from gridrel import budget, checks
 from gridrel.diagnostics import Option, warn
 from gridrel.engines.monte_carlo._runner import Runner
 from gridrel.errors import NoAnswerError, UnreadableError
@@ -23,7 +23,6 @@ _Answer = TypeVar("_Answer", bound=Assessed)
 
 # Of the usual samples, in the first run of a request that names no years.
 FIRST_EFFORT = 0.2
-_DEFAULT_SECONDS = 600.0
 _UNITS = {"%": "%", "mw": "MW", "mwh": "MWh", "h": "h", "hour": "h", "hours": "h"}
 # The errors of a small run are themselves uncertain, so it is not trusted further than this.
 _MOST_GROWTH = 100.0
@@ -55,7 +54,7 @@ class Precision(NamedTuple):
             problem = f'"{given}" is not a standard error above 0 with its unit'
             fix = "enter one such as 1%, 2 MW, 0.1 h or 5 MWh"
             raise UnreadableError("precision", problem, code="not_a_precision", fix=fix)
-        seconds = _DEFAULT_SECONDS if seconds is None else seconds
+        seconds = budget.PRECISION if seconds is None else seconds
         return Precision(size, unit, checks.one_positive(seconds, "max_seconds"))
 
     def __str__(self) -> str:

@@ -14,7 +14,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from gridrel import checks
+from gridrel import budget, checks
 from gridrel.cache import TABLES
 from gridrel.errors import UnreadableError
 
@@ -23,9 +23,6 @@ _Result = TypeVar("_Result")
 # Takes the work done and the work in all, in nominal seconds of one core. They are reckoned from
 # the size of the request, never from a clock. It may raise to stop the run.
 Progress: TypeAlias = Callable[[float, float], None]
-
-_SECONDS_A_TASK = 0.5
-_BYTES_IN_FLIGHT = 2**27
 
 
 class _Charged(NamedTuple):
@@ -93,9 +90,9 @@ class Runner:
         if self.executor is None:
             yield from map(work, blocks)
             return
-        size = max(min(int(_SECONDS_A_TASK / seconds_each), len(blocks) // 16), 1)
+        size = max(min(int(budget.TASK / seconds_each), len(blocks) // 16), 1)
         # Every waiting task may hold its own copy of the system.
-        most_waiting = min(max(_BYTES_IN_FLIGHT // len(pickle.dumps(work)), 4), 1024)
+        most_waiting = min(max(budget.BYTES_AT_ONCE // len(pickle.dumps(work)), 4), 1024)
         waiting: deque[Future[list[_Result]]] = deque()
         try:
             for start in range(0, len(blocks), size):

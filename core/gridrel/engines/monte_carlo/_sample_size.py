@@ -15,12 +15,8 @@ def trials_needed(
     chance = checks.fraction(checks.positive(probability, "probability"), "probability")
     error = checks.fraction(checks.positive(relative_error, "relative_error"), "relative_error")
     level = checks.fraction(checks.positive(confidence, "confidence"), "confidence")
-    checks.require(
-        level < 1,
-        "confidence",
-        "no number of trials gives certainty; enter 0.95, say",
-        code="certain_confidence",
-    )
+    problem = "no number of trials gives certainty; enter 0.95, say"
+    checks.require(level < 1, "confidence", problem, code="certain_confidence")
     with np.errstate(all="ignore"):
         trials = (special.ndtri((1 - level) / 2) / error * np.sqrt((1 - chance) / chance)) ** 2
     problem = "{} with this error needs more trials than a number can hold; enter a larger one"

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import Floats, Integers, ranges
 from gridrel.budget import Budget, OverBudget
 
-# The numbers in one array, and the rough nanoseconds that each costs in a run and as an atom.
-_MAX_CELLS = 12_000_000
+# The rough nanoseconds that each number costs, and how many an atom costs as much as.
 _CELL_COST, _ATOM_CELLS = 4.0, 30
 
 
@@ -31,7 +31,7 @@ class Ledger(Budget):
     def allocate(self, rows: float, width: float) -> None:
         cells = rows * (width + _ATOM_CELLS)
         self.cells += cells
-        if cells > _MAX_CELLS or self.cells > 8 * _MAX_CELLS:
+        if cells > budget.TREE_CELLS or self.cells > 8 * budget.TREE_CELLS:
             raise OverBudget
         self.spend(cells * _CELL_COST)
 

@@ -22,10 +22,9 @@ from gridrel.engines.screening import chernoff, log_mean_exp, log_sum, screened
 
 # By the number of areas: nanoseconds for each point between the limits, and points in a supply.
 _POINT_COST, _MOST_POINTS = {2: 1.5, 3: 7.0}, {2: 200_000, 3: 40_000}
-_MOST_TIE_STATES = 64
 _BATCH, _LEVELS_AT_ONCE = 50_000, 400_000
-# Choices of a level in each area. Where there are more than a few, the least are left out.
-_FEW_CHOICES, _BOUND_COST = 50, 500.0
+# For the bound on one choice of a level in each area.
+_BOUND_COST = 500.0
 
 
 def is_short_chain(areas: int, policy: str) -> bool:
@@ -48,10 +47,11 @@ def short_chain_risk(trees: list[Tree], cases: Cases, policy: str) -> Floats:
     cost = _cost_of_a_case(ties, areas, lattice)
     limit = min(budget.PATIENT_CHAIN if cases.grid.asked == 0 else budget.CHAIN, cases.allowance)
     # Of many choices, about ten in a case turn out to matter.
-    per_case = cost * choices if choices <= _FEW_CHOICES else 10 * cost + _BOUND_COST * choices
+    are_few = choices <= budget.FEW_CHOICES
+    per_case = cost * choices if are_few else 10 * cost + _BOUND_COST * choices
     if per_case * len(cases) > limit:
         raise OverBudget
-    tilts = tilts_of(areas, lattice.noise) if choices > _FEW_CHOICES else None
+    tilts = None if are_few else tilts_of(areas, lattice.noise)
 
     @cache
     def kernel(number: int, period: int) -> Kernel:
@@ -140,6 +140,6 @@ def _cost_of_a_case(
         widest = max((tie.outward + tie.inward).max() for tie in by_period)
         width += min(widest, span) / lattice.step
     is_too_fine = lattice.step == NO_STEP or span / lattice.step > _MOST_POINTS[len(areas)]
-    if is_too_fine or states > _MOST_TIE_STATES:
+    if is_too_fine or states > budget.CHAIN_TIE_STATES:
         raise OverBudget
     return states * width * _POINT_COST[len(areas)]

@@ -130,9 +130,9 @@ def can_share(one: Histories, other: Histories) -> bool:
 
 def _cached(label: str, aims: Sequence[Aim], run: Callable[[], _Result]) -> _Result:
     first = aims[0].histories
-    systems = (np.frombuffer(aim.histories.system_key, np.uint8) for aim in aims)
     loads = (np.append(aim.share, aim.added + 0.0) for aim in aims)
-    key = content_key(f"{label} {min(first.years.count, _PILOT_YEARS)}", *systems, *loads)
+    key = b"".join(aim.histories.system_key for aim in aims)
+    key += content_key(f"{label} {min(first.years.count, _PILOT_YEARS)}", *loads)
     return first.runner.prepared(key, run, to_follow=1e-6 * first.years.count)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from gridrel.arrays import Floats, Integers
@@ -13,23 +11,10 @@ from gridrel.engines.sequential._streams import keys_of, members
 from gridrel.system import IN_SERVICE, Network, distinct_profiles, name_key
 
 
-@dataclass(frozen=True, eq=False)
 class Circuits:
     """The rows that can carry power, of which the first `failing` can fail."""
 
-    capacity: Floats  # both ways by rows
-    count: Integers
-    corridor: Integers
-    corridors: int
-    layers: tuple[Integers, ...]  # of rows, no two of which share a corridor
-    failing: int
-    profile: Integers  # each row's place in `shares`, or -1
-    shares: Floats  # profiles by steps
-    outages: Outages
-    member_row: Integers
-
-    @staticmethod
-    def of(network: Network, steps: int) -> Circuits:
+    def __init__(self, network: Network, steps: int) -> None:
         ties, corridors = network.ties, network.corridors
         described = [
             (row, number, layer, network.tie_start[row] == pair[0])
@@ -40,7 +25,7 @@ class Circuits:
         rows, corridor, layer, is_forward = np.array(described, dtype=np.int64).reshape(-1, 4).T
         ties = ties.select(rows)
         both_ways = np.array([ties.capacity, ties.reverse_capacity])
-        shares, profile = distinct_profiles(ties.share_by_step or (None,) * len(rows))
+        shares, self.profile = distinct_profiles(ties.share_by_step or (None,) * len(rows))
         # A row has one stream whichever way round it is written, and whatever its limits.
         starts, ends = (list(map(name_key, names)) for names in (ties.from_, ties.to))
         named = [
@@ -51,18 +36,14 @@ class Circuits:
         )
         by_size = np.unique(-np.sum(both_ways, axis=0), return_inverse=True)[1].astype(np.uint64)
         row, key = members(keys, ties.count * (ties.outage_rate > 0), by_size)
-        return Circuits(
-            np.where(is_forward, both_ways, both_ways[::-1]),
-            ties.count,
-            corridor,
-            len(corridors),
-            tuple(np.flatnonzero(layer == number) for number in np.unique(layer)),
-            int(np.count_nonzero(ties.outage_rate)),
-            profile,
-            np.array([np.broadcast_to(share, steps) for share in shares]).reshape(-1, steps),
-            Outages.steady(key, ties.outage_rate[row], ties.mttr[row]),
-            row,
-        )
+        self.capacity = np.where(is_forward, both_ways, both_ways[::-1])  # both ways by rows
+        self.count, self.failing = ties.count, int(np.count_nonzero(ties.outage_rate))
+        self.corridor, self.corridors = corridor, len(corridors)
+        # No two rows of a layer share a corridor.
+        self.layers = [np.flatnonzero(layer == number) for number in np.unique(layer)]
+        self.shares = np.reshape([np.broadcast_to(share, steps) for share in shares], (-1, steps))
+        self.outages = Outages.steady(key, ties.outage_rate[row], ties.mttr[row])
+        self.member_row = row
 
     def losses(self, intervals: OutageIntervals) -> OutageIntervals:
         """The circuits that rows lose, from their members' outages."""

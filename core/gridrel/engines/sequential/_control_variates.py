@@ -35,7 +35,7 @@ _RIDGE = 300.0
 
 def exact_means(proposal: Proposal, years: SampledYears) -> tuple[tuple[Control, ...], Floats]:
     """The controls that the exact engine can give, and each one's two means by weather years."""
-    weather = np.searchsorted(years.first_step[1:], proposal.steps, side="right")
+    weather = years.weather_at(proposal.steps)
     found: dict[Control, list[Floats]] = {}
     for number in sorted({control.cut for control in proposal.controls}):
         own = [control for control in proposal.controls if control.cut == number]

@@ -22,11 +22,9 @@ def cover(spare: Floats, steps: Integers, window: range, power: Floats, energy: 
     found = np.full(len(steps), total)
     relative = spare.take(steps + np.array(window)[:, None], mode="clip") - spare[steps]
     durations = np.unique(hours[hours < len(window)])
-    for longest in (
-        durations[np.unique(np.linspace(-1, -len(durations), _GROUPS).astype(int))]
-        if len(durations)
-        else ()
-    ):
+    if not len(durations):
+        return found
+    for longest in durations[np.unique(np.linspace(-1, -len(durations), _GROUPS).astype(int))]:
         # The longer stores run at full power, and the shorter ones meet the rest until empty.
         is_short = hours <= longest
         own, held = float(power[is_short].sum()), float(energy[is_short].sum())

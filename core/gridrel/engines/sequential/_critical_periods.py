@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridrel.arrays import Flags, Floats, Integers, ranges, union
+from gridrel.arrays import Flags, Floats, Integers, joined, ranges, union
 from gridrel.engines.flows import columns
 from gridrel.engines.sequential._model import Model
 from gridrel.engines.sequential._outage_intervals import OutageIntervals, Selection
@@ -50,7 +50,7 @@ class CriticalPeriods:
             np.hstack([part.circuits_out for part in parts]),
             OutageIntervals.joined([part.unit_outages for part in parts]),
             OutageIntervals.joined([part.store_outages for part in parts]),
-            Weights.joined([part.weights for part in parts]),
+            joined([part.weights for part in parts]),
             np.sum([part.work for part in parts], axis=0),
         )
 
@@ -66,10 +66,8 @@ class CriticalPeriods:
     @property
     def nbytes(self) -> int:
         by_moment = self.moment, self.is_critical, self.net_load, self.circuits_out
-        return sum(
-            column.nbytes
-            for column in (*by_moment, *self.unit_outages, *self.store_outages, *self.weights)
-        )
+        arrays = *by_moment, *self.unit_outages, *self.store_outages, *self.weights
+        return sum(array.nbytes for array in arrays)
 
     def widened(self, wider: CriticalPeriods, years: Integers, span: int) -> CriticalPeriods:
         """With these years drawn again."""

@@ -185,7 +185,7 @@ class Cuts:
             for cut in cuts:
                 chernoff = Chernoff(cut, rates=4)
                 bounds.append([chernoff.best(Level(firmness))[2] for firmness in (1.0, 0.3)])
-            weather = np.searchsorted(years.first_step[1:], steps, side="right")
+            weather = years.weather_at(steps)
             first = np.flatnonzero(np.diff(weather, prepend=-1))
             by_weather = np.add.reduceat(np.exp(np.maximum(bounds, -600.0)), first, axis=2)
             by_weather *= np.isfinite(bounds).any(axis=2, keepdims=True)
@@ -235,13 +235,8 @@ class Cuts:
 
     def _cut(self, inside: Flags, steps: Integers) -> Cut | None:
         """None if nothing in it is left to chance."""
-        model = self._model
-        units, circuits, stores, transport = (
-            model.units,
-            model.circuits,
-            model.stores,
-            model.transport,
-        )
+        model, transport = self._model, self._model.transport
+        units, circuits, stores = model.units, model.circuits, model.stores
         is_inward = (inside[transport.head] > inside[transport.tail]).reshape(2, -1)
         inward = (circuits.capacity * is_inward[:, circuits.corridor]).sum(axis=0)
         inward = np.minimum(inward, model.size)

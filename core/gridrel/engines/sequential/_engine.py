@@ -290,10 +290,8 @@ class Sequential(Engine):
         if not len(found.controls) or not drawn.any():
             return self.corrected(marginal, deficits, added), firm
         # A credit's error comes from how far its row strays from a fixed share of a firm MW.
-        by_row, common = (
-            found.controls[:, :-2].swapaxes(0, 1),
-            found.controls[:, -2:].reshape(-1, len(drawn)),
-        )
+        by_row = found.controls[:, :-2].swapaxes(0, 1)
+        common = found.controls[:, -2:].reshape(-1, len(drawn))
         shares = marginal @ self.years.weight / (drawn @ self.years.weight)
         for own, share, controls in zip(
             marginal, shares, self.by_group(by_row, groups), strict=True

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from gridrel import checks
-from gridrel.arrays import Floats, Integers
+from gridrel import budget, checks
+from gridrel.arrays import Floats, Integers, joined
 from gridrel.cache import TABLES, content_key
 from gridrel.diagnostics import PER_YEAR
 from gridrel.engines.flows import checked_policy
@@ -42,8 +42,6 @@ _Answer = TypeVar("_Answer")
 _YearsQuestion: TypeAlias = Callable[[Trials, range], _Answer]
 
 _UNCHANGED = Change()
-_MOST_HELD_BYTES = 0.7 * TABLES.max_bytes
-_BYTES_OF_TRIALS = 2**27
 # MW, in units of the noise. So much more supply settles every tie that way.
 _NUDGE = 1e4
 _ROOM_FOR_STORES = 1.02
@@ -136,7 +134,7 @@ class Histories:
     def unchanged(self, by_area: bool = False) -> Deficits:
         """The deficits of the system as it is. Every study begins with them, so they are kept."""
         label = f"unchanged {by_area and self.policy} {[plan.key for plan in self.plans]}"
-        key = content_key(label, np.frombuffer(self.key, np.uint8), self.harshest)
+        key = self.key + content_key(label, self.harshest)
         found = self.runner.cached(key, lambda: self.replay(_UNCHANGED, by_area=by_area)[0])
         if not self.plans:
             # What follows is planned and charged the same, whatever the cache held.
@@ -162,8 +160,7 @@ class Histories:
         """What a little more of each thing is worth after the change, and any `controls` for it."""
         nudged = change._replace(load=np.subtract(change.load, _NUDGE * self.model.transport.noise))
         question = partial(marginal_eens, controls)
-        parts = [answers[0] for answers in self.answers(question, [nudged], like=change)]
-        found = MarginalEens(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
+        found = joined([answers[0] for answers in self.answers(question, [nudged], like=change)])
         if not controls:
             return found
         means = exact_outputs(Sampler(self.model, self.design.proposal))
@@ -224,7 +221,7 @@ class Histories:
         check_size(round(screen.outages_a_year), MAX_OUTAGES, "units", "outages in a year", fix)
         run_time, count = RunTime(screen), model.years.count
         self.runner.report(0.0, run_time.drawing(count))
-        key = content_key("periods", np.frombuffer(self.key, np.uint8), factor, growth, margin)
+        key = self.key + content_key("periods", factor, growth, margin)
         sampled = max(min(count // 24, screen.years_at_once, 32 if kind is Screen else 256), 1)
         # A few days are all drawn at once, and kept as the one batch that they will be.
         is_all = kind is DayScreen and count <= _DAYS_AT_ONCE
@@ -234,7 +231,7 @@ class Histories:
         some = np.arange(sampled) * (1 if is_tabled else count // sampled)
         sample = TABLES.get(key + str(batch).encode(), lambda: screen.draw(some, screen.tail))
         workload = run_time.workload(sample)
-        is_held = workload.kept_bytes < _MOST_HELD_BYTES
+        is_held = workload.kept_bytes < budget.HELD_SHARE * TABLES.max_bytes
         self.plans.append(_DrawPlan(screen, workload, key if is_held else None))
         return self.plans[-1], False
 
@@ -272,7 +269,7 @@ class _Batches(Generic[_Answer]):
 
         periods = draw() if key is None else TABLES.get(key + str(years).encode(), draw)
         spent = a_history * len(histories)
-        together = max(_BYTES_OF_TRIALS // (periods.nbytes + 1), 1)
+        together = max(budget.BYTES_AT_ONCE // (periods.nbytes + 1), 1)
         groups = (self.trials[at : at + together] for at in range(0, len(self.trials), together))
         answers = [self.question(Trials(screen, periods, group, spend), years) for group in groups]
         return answers, spent

@@ -88,7 +88,7 @@ class Proposal:
         if not len(steps):
             return None
         cuts = [cut.at(steps) for cut in cuts]
-        weather = np.searchsorted(years.first_step[1:], steps, side="right")
+        weather = years.weather_at(steps)
         chernoffs, tilted, bounds = [Chernoff(cut) for cut in cuts], [], []
         for number, (numbers, level) in enumerate(levels):
             found = (chernoffs[at].best(level) for at in numbers)
@@ -137,7 +137,7 @@ class Proposal:
 
     def untilted(self, years: SampledYears) -> Floats:
         """Levels by weather years: 1 where a level has no anchor, and draws as the last does."""
-        weather = np.searchsorted(years.first_step[1:], self.steps, side="right")
+        weather = years.weather_at(self.steps)
         has_anchors = np.zeros((len(self.share), len(years.share)), dtype=bool)
         for part in self.tilted:
             has_anchors[part.level, weather[part.chance > 0]] = True
@@ -201,10 +201,8 @@ def _controls(cuts: Sequence[Cut], numbers: range) -> list[tuple[int, Control]]:
 
 def _may_matter(cut: Cut, years: SampledYears, counted: Flags) -> Flags:
     """The steps whose bound is not far below the highest of their weather year, by one tilt."""
-    margin, usual = (
-        cut.margin(Level(0.4)),
-        np.array([np.where(counted, cut.spare, np.inf).argmin()]),
-    )
+    margin = cut.margin(Level(0.4))
+    usual = np.where(counted, cut.spare, np.inf).argmin(axis=0, keepdims=True)
     tilt = np.clip(Chernoff(cut.at(usual)).best(Level(0.4))[0], 2 / cut.sd, 5 / cut.sd)
     exponent = np.where(counted, cut.cumulants(tilt, rates=4)[0] - tilt * margin, -np.inf)
     highest = np.minimum(np.maximum.reduceat(exponent, years.first_step[:-1]), 0.0)
@@ -250,9 +248,7 @@ def _normalised(
     for part in tilted:
         chance = part.chance[kept] * emphasis / np.maximum(totals[part.level], 1e-300)[weather]
         log_density = np.log(np.maximum(chance, 1e-300)) + part.log_density[kept]
-        tilt, log_density = (
-            part.tilt[kept] * (chance > 0),
-            np.where(chance > 0, log_density, _NEVER),
-        )
+        tilt = part.tilt[kept] * (chance > 0)
+        log_density = np.where(chance > 0, log_density, _NEVER)
         found += [Tilted(part.cut, part.level, chance, tilt, log_density)] if chance.any() else []
     return found

@@ -50,10 +50,8 @@ def dispatch_step(
             output, share, is_short[:] = discharged, part, balance > transport.noise
         else:
             store, at = np.nonzero(is_member)
-            output[store, state[at]], share[store, state[at]] = (
-                discharged[store, at],
-                part[store, at],
-            )
+            output[store, state[at]] = discharged[store, at]
+            share[store, state[at]] = part[store, at]
             area, at = np.nonzero(inside)
             group[area, state[at]] = inside.argmax(axis=0)[at]
             is_short[area, state[at]] = balance[at] > transport.noise

@@ -42,10 +42,8 @@ def marginal_eens(controls: bool, trials: Trials, years: range) -> MarginalEens:
         dispatch = Dispatch(trials, stores, is_recorded=True)
         dispatch.run()
         visits = dispatch.visits()
-        moment, price = (
-            visits.moment,
-            _prices(visits, trials.weight_at(visits.moment), stores, model.years.span),
-        )
+        moment = visits.moment
+        price = _prices(visits, trials.weight_at(moment), stores, model.years.span)
         factor = np.maximum(trials.trials[0].stores[stores.row, None], 1e-300)
         worth = price[stores.area] * (visits.output + visits.unstorable) / factor
         np.add.at(by_row, stores.row, trials.yearly(worth, moment // model.years.span, years))

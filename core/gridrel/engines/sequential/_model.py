@@ -91,20 +91,12 @@ class Model:
         area, stores = store_areas(storage, network), None
         if storage is not None:
             storage = storage.under(network.loads.load[0])
-            stores = Stores.of(storage, area, labels, timeline, years, noise)
-        return Model(
-            Transport(len(labels), list(network.corridors), noise),
-            years,
-            loads,
-            np.array(
-                [supply.value[0] if isinstance(supply, Series) else 0 for supply in network.supply]
-            ),
-            FleetRows.of(network, labels, timeline, years),
-            Circuits.of(network, years.steps),
-            stores,
-            area,
-            np.full(years.steps, network.loads.timeline.counted),
-        )
+            stores = Stores(storage, area, labels, timeline, years, noise) or None
+        transport = Transport(len(labels), list(network.corridors), noise)
+        firm = np.array([own.value[0] if isinstance(own, Series) else 0 for own in network.supply])
+        units, ties = FleetRows(network, labels, timeline, years), Circuits(network, years.steps)
+        counted = np.full(years.steps, network.loads.timeline.counted)
+        return Model(transport, years, loads, firm, units, ties, stores, area, counted)
 
     @property
     def size(self) -> float:
@@ -114,12 +106,9 @@ class Model:
     @property
     def outages(self) -> list[Outages]:
         """Those of the units, the circuits and the stores."""
-        of_stores = self.circuits.outages.select(self.store_area[:0])
-        return [
-            self.units.outages,
-            self.circuits.outages,
-            self.stores.outages if self.stores else of_stores,
-        ]
+        none = self.circuits.outages.select(self.store_area[:0])
+        of_stores = self.stores.outages if self.stores else none
+        return [self.units.outages, self.circuits.outages, of_stores]
 
     @cached_property
     def members(self) -> Outages:
@@ -170,7 +159,6 @@ def _loads(loads: tuple[Load, ...], labels: list[str], steps: int, correlation: 
     keys, mixing = keys_of(["load " + label for label in labels]), np.eye(len(loads))
     if correlation:
         keys = np.append(keys, keys_of(["common load error"]))
-        mixing = (
-            np.hstack([mixing * (1 - correlation), np.full((len(loads), 1), correlation)]) ** 0.5
-        )
+        common = np.full((len(loads), 1), correlation)
+        mixing = np.hstack([mixing * (1 - correlation), common]) ** 0.5
     return Loads(level, sd, is_stepped, keys, mixing)

@@ -326,9 +326,8 @@ def _tilted(down: Floats, odds: Floats) -> Keys:
 
 def _in_bits(chance: Floats) -> Keys:
     """The number that so many random bits lie below."""
-    return (np.clip(chance, 0.0, 1 - 1e-16) * 2.0**63).astype(np.int64).view(
-        np.uint64
-    ) << np.uint64(1)
+    half = (np.clip(chance, 0.0, 1 - 1e-16) * 2.0**63).astype(np.int64)
+    return half.view(np.uint64) << np.uint64(1)
 
 
 def _chances(down: Floats, mttr: Floats, step_hours: float) -> tuple[Floats, Floats]:

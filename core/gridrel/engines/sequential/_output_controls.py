@@ -57,7 +57,7 @@ def exact_outputs(sampler: Sampler) -> Floats:
         assert proposal is not None
         number, level = proposal.controls[control]
         places = proposal.controlled(number)
-        weather = np.searchsorted(years.first_step[1:], proposal.steps[places], side="right")
+        weather = years.weather_at(proposal.steps[places])
         mw, weight = sampler.mw[:, number], proposal.emphasis[places] * years.share[weather]
         exact = exact_outages(proposal.cuts[number].at(places), sampler.members, mw, level, weight)
         if exact is not None:

@@ -7,7 +7,7 @@ from gridrel.arrays import Integers
 from gridrel.diagnostics import PER_YEAR, Function, Option
 from gridrel.errors import UnreadableError
 from gridrel.limits import MAX_AREA_STEPS, MAX_LOAD_STEPS, check_size
-from gridrel.system import Fleet, Network, Storage, Timeline
+from gridrel.system import Fleet, Network, Storage, Timeline, can_fail
 
 
 def even_steps(network: Network) -> Timeline:
@@ -50,9 +50,8 @@ def _check_steps(timeline: Timeline) -> None:
 def check_repair_times(network: Network) -> None:
     for area, (name, supply) in enumerate(zip(network.area, network.supply, strict=True)):
         if isinstance(supply, Fleet):
-            can_fail = supply.outage_rate + supply.derate_probability * (supply.derate > 0) > 0
-            can_fail &= (supply.outage_rate < 1) & (supply.capacity * supply.count > 0)
-            lacking = np.flatnonzero(can_fail & ~(supply.mttr > 0))
+            is_repaired = can_fail(supply) & (supply.outage_rate < 1)
+            lacking = np.flatnonzero(is_repaired & ~(supply.mttr > 0))
             if len(lacking):
                 problem = (
                     f"is missing or 0 for the {supply.capacity[lacking[0]]:g} MW units of "

@@ -10,14 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import Floats, Integers, union
 from gridrel.engines.flows import seconds_a_case
 from gridrel.engines.sequential._critical_periods import CriticalPeriods, Screen, disturbances
 from gridrel.engines.sequential._sampled_years import WINDOW, SampledDays
 
-_BYTES_A_BATCH = 2**26
 _SHORTEST_BATCH = 1.0
-_MOST_YEARS_A_BATCH = 2**15
 
 
 class Workload(NamedTuple):
@@ -120,8 +119,8 @@ class RunTime:
             working += 40 * len(stores) * (visits + 1)
         # A batch is long enough for the steps of its dispatch to cost little beside it.
         wanted = max(_SHORTEST_BATCH, 8 * together) / (drawing + a_trial + by_area)
-        most = int(max(min(wanted, _BYTES_A_BATCH / working, _MOST_YEARS_A_BATCH), 1))
-        batches = -(-years.count // most)
+        most = min(wanted, budget.BYTES_AT_ONCE / 2 / working, budget.YEARS_AT_ONCE)
+        batches = -(-years.count // int(max(most, 1)))
         return Workload(
             -(-years.count // batches),
             size * years.count,

@@ -86,6 +86,9 @@ class SampledYears:
     def weather_of(self, years: Integers) -> Integers:
         return np.searchsorted(self.first_year[1:], years, side="right")
 
+    def weather_at(self, steps: Integers) -> Integers:
+        return np.searchsorted(self.first_step[1:], steps, side="right")
+
     def weight_of(self, years: Integers) -> Floats:
         return (self.share / np.diff(self.first_year))[self.weather_of(years)]
 

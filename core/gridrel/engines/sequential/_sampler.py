@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -15,7 +14,6 @@ from gridrel.engines.sequential._model import Model
 from gridrel.engines.sequential._outage_intervals import OutageIntervals, Runs
 from gridrel.engines.sequential._outages import Anchors, Outages
 from gridrel.engines.sequential._sampled_years import SampledDays
-from gridrel.engines.sequential._streams import Keys
 
 # Up to this many histories, the outages drawn for one system are kept for the others.
 _MOST_SHARED = 40_000
@@ -39,10 +37,6 @@ class Weights(NamedTuple):
     weight: Floats  # in its sampled year
     density: Floats  # by levels: its chance of being drawn by that level, over its true one
     controls: Floats  # weighted
-
-    @staticmethod
-    def joined(parts: Sequence[Weights]) -> Weights:
-        return Weights(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
 
 
 class Sampler:
@@ -82,20 +76,13 @@ class Sampler:
         if proposal is None or not proposal.is_shared or years.count > _MOST_SHARED:
             return draw()
         streams = years.streams(self.members.key[:1], chosen)
-        return TABLES.get(content_key("outages", self._key, streams, *anchors), draw)
+        return TABLES.get(self._key + content_key("outages", streams, *anchors), draw)
 
     @cached_property
-    def _key(self) -> Keys:
+    def _key(self) -> bytes:
         members, years = self.members, self.model.years
-        described = (
-            members.key,
-            members.down,
-            members.mttr,
-            members.profile,
-            *members.rates,
-            self.mw,
-        )
-        return np.frombuffer(content_key(f"{years.step_hours}", years.first_step, *described), "u8")
+        described = members.key, members.down, members.mttr, members.profile, self.mw
+        return content_key(f"{years.step_hours}", years.first_step, *described, *members.rates)
 
     def draw(self, chosen: Integers, anchors: Anchors | None) -> Drawn:
         model, years = self.model, self.model.years

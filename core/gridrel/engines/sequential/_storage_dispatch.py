@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrel.arrays import NOISE, Flags, Floats, Integers
+from gridrel.arrays import NOISE, Flags, Floats, Integers, joined
 from gridrel.engines.flows import columns
 from gridrel.engines.sequential._levelling import Bids, Sharing, dispatch_step
 from gridrel.engines.sequential._stores import Stores
@@ -63,9 +63,8 @@ class Dispatch:
         self._outages = _StoreOutages(trials, stores)
         trial, moment = trials.events
         self._moments = np.append(moment, _NEVER)
-        begins_year = (np.diff(trial, prepend=-1) > 0) | (
-            np.diff(moment // self._years.span, prepend=-1) != 0
-        )
+        year = moment // self._years.span
+        begins_year = (np.diff(trial, prepend=-1) > 0) | (np.diff(year, prepend=-1) != 0)
         self._can_recover = stores.can_recover
         if self._can_recover:
             # The longest episode sets how many steps are walked, so each is one day. It runs from
@@ -105,9 +104,7 @@ class Dispatch:
     def visits(self) -> Visits:
         """Those that stand, in order of time. It is for one trial that has been run."""
         assert self._visits
-        every = Visits(
-            *(np.concatenate(column, axis=-1) for column in zip(*self._visits, strict=True))
-        )
+        every = joined(self._visits)
         last = np.flatnonzero(every.run == self._runs[every.episode])
         return Visits(*columns(last[np.argsort(every.moment[last])], *every))
 
@@ -256,9 +253,8 @@ class _StoreOutages:
         self._end = np.append(np.sort(intervals.row * self._stride + intervals.end), _NEVER)
         # Self-discharge against an inflow has no simple sum, so such a store is never left idle.
         self._can_idle = np.ones((len(stores), 1), dtype=bool)
-        self._can_idle[
-            [inflow.store for inflow in stores.inflows if inflow.ceiling is not None]
-        ] = False
+        for inflow in stores.inflows:
+            self._can_idle[inflow.store] = inflow.ceiling is None
 
     def at(self, moments: Integers) -> tuple[Flags, Integers, Integers]:
         """Stores by moments: whether it is out, since when, and when it may next charge."""
@@ -269,9 +265,7 @@ class _StoreOutages:
         offset = failing[:, None] * self._stride
         interval = np.searchsorted(self._end, offset + moments, side="right")
         failed, repair = np.zeros((2, *is_out.shape), dtype=np.int64)
-        failed[failing], repair[failing] = (
-            self._start[interval] - offset,
-            self._end[interval] - offset,
-        )
+        failed[failing] = self._start[interval] - offset
+        repair[failing] = self._end[interval] - offset
         is_out[failing] = failed[failing] <= moments
         return is_out, failed, np.where(is_out & self._can_idle, repair, moments + 1)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from gridrel.arrays import Flags, Floats, Integers
 from gridrel.engines.sequential._outage_intervals import OutageIntervals
 from gridrel.engines.sequential._outages import Anchors, Outages, planned
 from gridrel.engines.sequential._sampled_years import SampledYears
-from gridrel.engines.sequential._streams import keys_of, members, named_keys
+from gridrel.engines.sequential._streams import Keys, keys_of, members, named_keys
 from gridrel.errors import GridrelError
 from gridrel.limits import MAX_STORES, check_size
 from gridrel.system import INSTANT, Storage, Timeline, year_length
@@ -38,69 +37,51 @@ class DirectInflow(NamedTuple):
     lost_in_store: Floats
 
 
-@dataclass(frozen=True, eq=False)
 class Stores:
     """The more efficient come first. Numbers are columns, to meet arrays of stores by states.
 
-    A row of stores that never fail is one store, `size` times as large as its numbers say.
+    A `row` of stores that never fail is one store, `size` times as large as its numbers say.
+    `labels` stand for the areas in the streams.
     """
 
-    row: Integers
-    area: Integers
-    size: Floats
-    step_hours: float
-    power: Floats
-    charge_power: Floats
-    energy: Floats
-    floor: Floats
-    initial: Floats
-    efficiency: Floats
-    retention: Floats  # the share of the charge that outlasts a step
-    inflows: tuple[Inflow, ...]
-    refills: tuple[tuple[Integers, Integers], ...]  # stores, and each step's period's first step
-    limited: Integers  # the stores with a limit on their days
-    max_days: Floats
-    year_began: Integers  # for each step, if any store is limited
-    failing: Integers  # the stores that may be out
-    outages: Outages
-    member_store: Integers
-    absences: tuple[OutageIntervals, ...]  # out of service in each weather year, in its own steps
-    inflow_efficiency: Floats
-    direct_inflows: tuple[DirectInflow, ...]
-
-    @staticmethod
-    def of(
+    def __init__(
+        self,
         storage: Storage,
         area: Integers,
         labels: list[str],
         timeline: Timeline,
         years: SampledYears,
         noise: float,
-    ) -> Stores | None:
-        """`labels` stand for the areas in the streams. None if no store can discharge."""
-        blank, hours = ("",) * len(area), years.step_hours
-        profiles, periods = storage.inflow_by_step or (None,) * len(area), storage.refill or blank
+    ) -> None:
+        profiles = storage.inflow_by_step or (None,) * len(area)
         has_inflow = (storage.inflow > 0) | np.array([profile is not None for profile in profiles])
         used = (storage.power > noise) & (storage.outage_rate < 1) & (storage.max_days != 0)
         used &= (storage.energy > 0) | has_inflow
         can_fail = storage.outage_rate > 0
         count = used * np.where(can_fail, storage.count, storage.count > 0)
         check_size(count.sum(), MAX_STORES, "storage", "stores that fail apart", "merge some")
-        if not count.any():
-            return None
-        kind = keys_of(["store " + labels[at] for at in area], storage.outage_rate, storage.mttr)
-        numbers = keys_of(
-            *(storage.power, storage.energy, storage.charge_power, storage.efficiency),
-            *(storage.initial, storage.min_level, storage.self_discharge, storage.inflow),
-            *(storage.inflow_profile or blank, periods, storage.max_days),
-        )
-        keys = named_keys(storage.name, kind, numbers, storage.power)
-        row, key = members(keys, count, keys_of(storage.class_ or blank))
-        order = np.argsort(-storage.efficiency[row], kind="stable")
-        row, key = row[order], key[order]
-        own, period = storage.select(row), np.array(periods)[row]
+        row, key = _members(storage, [labels[at] for at in area], count)
+        own, self.step_hours = storage.select(row), years.step_hours
+        self.row, self.area, self.size = row, area[row], np.where(can_fail, 1.0, storage.count)[row]
+        self.power, self.charge_power = own.power[:, None], own.charge_power[:, None]
+        self.energy, self.floor = own.energy[:, None], (own.min_level * own.energy)[:, None]
+        self.initial = (own.initial * own.energy)[:, None]
+        self.efficiency = np.maximum(own.efficiency, 1e-12)[:, None]
+        self.inflow_efficiency = own.inflow_efficiency[:, None]
+        # The share of the charge that outlasts a step.
+        self.retention = (1 - own.self_discharge[:, None]) ** self.step_hours
+
+        periods = storage.refill or ("",) * len(area)
+        period = np.array(periods)[row]
         began = {name: _period_began(name, timeline, periods) for name in set(period) - {""}}
-        retention, inflows, direct = (1 - own.self_discharge) ** hours, [], []
+        # Stores, and the first step of each step's period.
+        self.refills = [(np.flatnonzero(period == name), began[name]) for name in sorted(began)]
+        self.limited = np.flatnonzero(own.max_days > 0)
+        self.max_days = own.max_days[self.limited, None]
+        self.year_began = _period_began("year", timeline, periods) if len(self.limited) else row[:0]
+
+        self.inflows: list[Inflow] = []
+        self.direct_inflows: list[DirectInflow] = []
         for at in np.flatnonzero(has_inflow[row]).tolist():
             profile = profiles[row[at]]
             mw = np.broadcast_to((own.inflow[at] if profile is None else profile), years.steps)
@@ -108,35 +89,14 @@ class Stores:
             stored = storable * own.inflow_efficiency[at]
             if (stored < mw).any():
                 unstorable = np.minimum(mw - storable, own.power[at])
-                direct.append(DirectInflow(at, unstorable, storable - stored))
-            of_store = float(retention[at]), float(own.energy[at]), began.get(period[at])
-            inflows.append(Inflow(at, *_inflow(stored * hours, *of_store, years)))
-        limited, random = np.flatnonzero(own.max_days > 0), np.flatnonzero(own.outage_rate)
-        absences = _absences(own.available_by_step or (), years)
-        return Stores(
-            row,
-            area[row],
-            np.where(can_fail, 1.0, storage.count)[row],
-            hours,
-            own.power[:, None],
-            own.charge_power[:, None],
-            own.energy[:, None],
-            (own.min_level * own.energy)[:, None],
-            (own.initial * own.energy)[:, None],
-            np.maximum(own.efficiency, 1e-12)[:, None],
-            retention[:, None],
-            tuple(inflows),
-            tuple((np.flatnonzero(period == name), began[name]) for name in sorted(began)),
-            limited,
-            own.max_days[limited, None],
-            _period_began("year", timeline, periods) if len(limited) else limited,
-            np.unique(np.concatenate([random, *(plan.row for plan in absences)])),
-            Outages.steady(key[random], own.outage_rate[random], own.mttr[random]),
-            random,
-            absences,
-            own.inflow_efficiency[:, None],
-            tuple(direct),
-        )
+                self.direct_inflows.append(DirectInflow(at, unstorable, storable - stored))
+            of_store = self.retention.item(at), own.energy.item(at), began.get(period[at])
+            self.inflows.append(Inflow(at, *_inflow(stored * self.step_hours, *of_store, years)))
+
+        self.member_store = random = np.flatnonzero(own.outage_rate)
+        self.outages = Outages.steady(key[random], own.outage_rate[random], own.mttr[random])
+        self.absences = _absences(own.available_by_step or (), years)
+        self.failing = np.unique(np.concatenate([random, *(plan.row for plan in self.absences)]))
 
     def __len__(self) -> int:
         return len(self.row)
@@ -187,9 +147,8 @@ class Stores:
     @property
     def can_recover(self) -> bool:
         """Whether every store may forget its past within a few days."""
-        recovers = (self.charges & (self.gain * SLOWEST_RECOVERY >= self.energy * self.step_hours))[
-            :, 0
-        ]
+        is_quick = self.gain * SLOWEST_RECOVERY >= self.energy * self.step_hours
+        recovers = (self.charges & is_quick)[:, 0]
         for refilled, began in self.refills:
             recovers[refilled] |= (np.arange(len(began)) - began).max() * self.step_hours < 7 * 25
         return not len(self.limited) and bool(recovers.all())
@@ -256,18 +215,32 @@ class Stores:
         return soc, carried
 
 
-def _absences(
-    available: Sequence[Floats | None], years: SampledYears
-) -> tuple[OutageIntervals, ...]:
+def _members(storage: Storage, areas: list[str], count: Integers) -> tuple[Integers, Keys]:
+    """Each store's row and stream, the more efficient first."""
+    blank = ("",) * len(areas)
+    kind = keys_of(["store " + area for area in areas], storage.outage_rate, storage.mttr)
+    numbers = keys_of(
+        *(storage.power, storage.energy, storage.charge_power, storage.efficiency),
+        *(storage.initial, storage.min_level, storage.self_discharge, storage.inflow),
+        *(storage.inflow_profile or blank, storage.refill or blank, storage.max_days),
+    )
+    keys = named_keys(storage.name, kind, numbers, storage.power)
+    row, key = members(keys, count, keys_of(storage.class_ or blank))
+    order = np.argsort(-storage.efficiency[row], kind="stable")
+    return row[order], key[order]
+
+
+def _absences(available: Sequence[Floats | None], years: SampledYears) -> list[OutageIntervals]:
+    """When stores are out of service in each weather year, in its own steps."""
     stores = np.flatnonzero([by_step is not None for by_step in available])
     if not len(stores):
-        return ()
+        return []
     is_out, plans = np.array([by_step for by_step in available if by_step is not None]) == 0, []
     for first, after in pairwise(years.first_step):
         which, edges = np.nonzero(np.diff(is_out[:, first:after], prepend=False, append=False))
         sizes = np.ones(len(edges) // 2)
         plans.append(OutageIntervals(stores[which[::2]], edges[::2], edges[1::2], sizes))
-    return tuple(plans)
+    return plans
 
 
 def _inflow(

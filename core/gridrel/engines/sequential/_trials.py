@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrel.arrays import Flags, Floats, Integers, union
+from gridrel.arrays import Flags, Floats, Integers, totals_by, union
 from gridrel.engines.flows import columns, deficits
 from gridrel.engines.sequential._critical_periods import CriticalPeriods, Screen, disturbances
 from gridrel.engines.sequential._deficits import Deficits
@@ -55,10 +55,8 @@ class Trials:
 
     def widen(self, years: Integers) -> None:
         """Draw these years again, and keep more of them."""
-        self._tail, together = (
-            min(4 * self._tail, self.model.years.span),
-            self.screen.years_at_once,
-        )
+        self._tail = min(4 * self._tail, self.model.years.span)
+        together = self.screen.years_at_once
         self.spend(self.run_time.drawing(len(years)))
         parts = (years[first : first + together] for first in range(0, len(years), together))
         wider = CriticalPeriods.joined([self.screen.draw(part, self._tail) for part in parts])
@@ -114,18 +112,15 @@ class Trials:
 
     def yearly(self, values: Floats, history: Integers, years: range) -> Floats:
         """Rows by sampled years, from rows of values in these histories."""
-        year = self.model.years.year_of(history) - years.start
-        return np.array([np.bincount(year, row, len(years)) for row in values], dtype=float)
+        return totals_by(self.model.years.year_of(history) - years.start, values, len(years))
 
     def _adopt(self, periods: CriticalPeriods) -> None:
         """Trials that scale no unit share one copy of the net load."""
         self.periods, units, kept = periods, self.model.units, len(periods.moment)
         growths = [trial.units - self.screen.factor for trial in self.trials]
         is_scaled = np.array([growth.any() for growth in growths])
-        self._net_load, self._net_load_from = (
-            periods.net_load,
-            np.cumsum(is_scaled) * is_scaled * kept,
-        )
+        self._net_load = periods.net_load
+        self._net_load_from = np.cumsum(is_scaled) * is_scaled * kept
         if is_scaled.any():
             step = self.model.years.step_of(periods.moment)
             intervals, net_loads = self.unit_outages_at(periods.moment), [periods.net_load]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,90 +21,62 @@ from gridrel.system import (
     year_length,
 )
 
-_NUMBERS = (
-    *("capacity", "outage_rate", "count", "mttr", "derate", "derate_probability"),
-    *("maintenance_start", "maintenance_weeks"),
-)
-_BY_ROW = (
-    *("name", "class_", "output_profile", "outage_profile"),
-    *("output_by_step", "outage_by_step"),
-)
 
-
-@dataclass(frozen=True, eq=False)
 class FleetRows:
     """The rows of the areas' fleets, end to end.
 
     Rows of one area with one output profile make a group. The first groups are the areas' rows
-    with no profile.
+    with no profile. `labels` stand for the areas in the streams.
     """
 
-    area: Integers
-    capacity: Floats  # of one unit
-    installed: Floats  # of the row
-    group: Integers
-    group_area: Integers
-    group_output: tuple[Floats | None, ...]
-    outages: Outages
-    member_row: Integers
-    member_loss: Floats
-    member_derate: Floats
-    partial_share: Floats  # of each member's outages, which take only its derate
-    parent: Integers  # the member whose full outages hide this one's outages, or itself
-    maintenance: tuple[OutageIntervals, ...]  # for each weather year, in its own steps
-
-    @staticmethod
-    def of(
-        network: Network, labels: list[str], timeline: Timeline, years: SampledYears
-    ) -> FleetRows:
-        """`labels` stand for the areas in the streams."""
-        fleet, area = _joined(network)
-        rates, profile = distinct_profiles(fleet.outage_by_step or ())
-        outputs, output = distinct_profiles(fleet.output_by_step or ())
+    def __init__(
+        self, network: Network, labels: list[str], timeline: Timeline, years: SampledYears
+    ) -> None:
+        fleets = {at: own for at, own in enumerate(network.supply) if isinstance(own, Fleet)}
+        fleet, self.areas = Fleet.joined(list(fleets.values())), len(labels)
+        area = np.repeat(np.array([*fleets], np.int64), [len(own.count) for own in fleets.values()])
+        blank, none = ("",) * len(area), (None,) * len(area)
+        rates, profile = distinct_profiles(fleet.outage_by_step or none)
+        outputs, output = distinct_profiles(fleet.output_by_step or none)
         capacity = fleet.capacity * (fleet.outage_rate < 1)
         derated = fleet.derate_probability * (fleet.derate > 0)
         down = np.minimum(fleet.outage_rate + derated * (profile < 0), 1.0)
         kind = keys_of(
             keys_of(labels)[area],
-            *(fleet.outage_profile or (), fleet.outage_rate * (profile < 0), fleet.mttr, derated),
+            *(
+                fleet.outage_profile or blank,
+                fleet.outage_rate * (profile < 0),
+                fleet.mttr,
+                derated,
+            ),
         )
         # A unit keeps its outages in the year in which it comes or goes.
-        own_profiles = [name.partition(IN_SERVICE)[0] for name in fleet.output_profile or ()]
+        own_profiles = [name.partition(IN_SERVICE)[0] for name in fleet.output_profile or blank]
         numbers = keys_of(
             *(own_profiles, fleet.capacity, fleet.derate),
             *(fleet.maintenance_start, fleet.maintenance_weeks),
         )
         failing = fleet.count * (capacity > 0) * ((down > 0) | (derated > 0))
-        keys = named_keys(fleet.name, kind, numbers, fleet.capacity)
-        row, key = members(keys, failing, keys_of(fleet.class_ or ()))
+        keys = named_keys(fleet.name or blank, kind, numbers, fleet.capacity)
+        row, key = members(keys, failing, keys_of(fleet.class_ or blank))
         # With a profile, the partial state comes and goes apart from the full outages.
         parent = np.append(np.arange(len(row)), np.flatnonzero((derated * (profile >= 0))[row]))
         is_extra = np.arange(len(parent)) >= len(row)
         row, key = row[parent], np.where(is_extra, nth(key[parent], 2), key[parent])
         chance = np.where(is_extra, derated[row], down[row])
         described = fleet.mttr[row], profile[row], derated[row] * is_extra, tuple(rates)
-        areas = len(labels)
-        pairs = np.append(np.arange(areas), (output + 1) * areas + area)
+        self.area, self.installed = area, capacity * fleet.count
+        pairs = np.append(np.arange(self.areas), (output + 1) * self.areas + area)
         pairs, group = np.unique(pairs, return_inverse=True)
-        return FleetRows(
-            area,
-            capacity,
-            capacity * fleet.count,
-            group[areas:],
-            pairs % areas,
-            tuple([None, *outputs][at] for at in pairs // areas),
-            Outages(key, chance, *described),
-            row,
-            np.where(is_extra, fleet.derate[row], capacity[row]),
-            fleet.derate[row],
-            np.where(profile[row] < 0, derated[row] / np.maximum(down[row], 1e-300), 0.0),
-            parent,
-            _maintenance(fleet, capacity * fleet.count, timeline, years),
-        )
-
-    @property
-    def areas(self) -> int:
-        return int(self.group_area.max()) + 1
+        self.group, self.group_area = group[self.areas :], pairs % self.areas
+        self.group_output = [[None, *outputs][at] for at in pairs // self.areas]
+        self.outages, self.member_row = Outages(key, chance, *described), row
+        self.member_derate = fleet.derate[row]
+        self.member_loss = np.where(is_extra, self.member_derate, capacity[row])
+        # The share of each member's outages that take only its derate.
+        self.partial_share = (derated * (profile < 0) / np.maximum(down, 1e-300))[row]
+        self.parent = parent  # the member whose full outages hide this one's outages, or itself
+        self.maintenance = _maintenance(fleet, self.installed, timeline, years)
 
     def losses(
         self,
@@ -162,34 +133,15 @@ class FleetRows:
         for number in np.unique(group):
             own, output = intervals.select(group == number), self.group_output[number]
             assert output is not None
-            lost[self.group_area[number]] += (
-                own.total(0 * own.row, 1, len(steps))[0] * output[steps]
-            )
+            [mw] = own.total(0 * own.row, 1, len(steps))
+            lost[self.group_area[number]] += mw * output[steps]
         return lost
-
-
-def _joined(network: Network) -> tuple[Fleet, Integers]:
-    """All the fleets as one, with every column present, and each row's area."""
-    fleets = {at: supply for at, supply in enumerate(network.supply) if isinstance(supply, Fleet)}
-    none = Fleet(0, 0).select(slice(0))
-    parts = [none, *fleets.values()]
-    numbers = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _NUMBERS}
-    others = {
-        name: tuple(
-            value
-            for part in parts
-            for value in getattr(part, name) or [None if "step" in name else ""] * len(part.count)
-        )
-        for name in _BY_ROW
-    }
-    rows = [len(fleet.count) for fleet in fleets.values()]
-    return none.changed(**numbers, **others), np.array(list(fleets), dtype=np.int64).repeat(rows)
 
 
 def _maintenance(
     fleet: Fleet, installed: Floats, timeline: Timeline, years: SampledYears
 ) -> tuple[OutageIntervals, ...]:
-    """A row is away in the steps whose middles lie in its weeks."""
+    """For each weather year. A row is away in the steps whose middles lie in its weeks."""
     leaves, hours = planned_outages(fleet)
     rows = np.flatnonzero(hours * installed > 0)
     if not len(rows):

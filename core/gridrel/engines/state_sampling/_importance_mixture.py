@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.flows import columns, deficit_of
 from gridrel.engines.state_sampling._importance_sampling import Mixture, SampledStates, normalised
@@ -30,8 +31,6 @@ _TILTS_ADDED = 16
 _GOOD_YIELD = 0.06  # effective cases for each sample
 # An area whose risk is under this share of the system's gets little from the others' tilts.
 RARE = 1e-3
-# Areas explored, the safest first, times all the areas: some seconds' worth.
-_EXPLORING_WORK = 400
 _EXPLORING_RUNS = 3
 _VARIATIONS = 400
 _EXPLORING_TRIALS = 5000
@@ -59,7 +58,7 @@ def aim_at_deficits(
         for area in np.argsort(steadied(risks), kind="stable").tolist()
         if risks[area] < RARE * system_risk and len(groups[area].share)
     ]
-    for area in safe[: _EXPLORING_WORK // areas]:
+    for area in safe[: budget.EXPLORED_AREAS // areas]:
         groups[area] = _explored(search, area, groups[area], measures[area], rng)
     return _mixture(system, [(0.45, groups), (0.45, [whole])], emphasis)
 

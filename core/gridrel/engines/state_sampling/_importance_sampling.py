@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
+from gridrel import budget
 from gridrel.arrays import NOISE, Floats, Integers
 from gridrel.engines.state_sampling._random_parts import draw_index
 from gridrel.engines.state_sampling._sampled_network import SampledNetwork
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 RUNGS = 128
-# Tilts times steps that are tabled. With more, a run of steps is drawn first, and then one in it.
-_TABLED_STEPS = 1_000_000
 
 
 class SampledStates(NamedTuple):
@@ -176,8 +175,9 @@ class Mixture:
         return slopes @ tilted + (np.log(self.share) - self._cumulant)[:, None]
 
     def _table_the_steps(self) -> None:
+        """With too many to table, a run of steps is drawn first, and then one in it."""
         tilts, steps = len(self.share), len(self._log_share)
-        self._run = -(-tilts * steps // _TABLED_STEPS)
+        self._run = -(-tilts * steps // budget.TABLED_STEPS)
         starts = np.arange(0, steps, self._run)
         self._cumulative = np.empty((tilts, len(starts)))
         self._cumulant = self.slopes.circuit_cumulant.copy()

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from gridrel import budget
-from gridrel.arrays import Floats, totals_by
+from gridrel.arrays import Floats, joined, totals_by
 from gridrel.engines.flows import Transport, deficit_of
 from gridrel.engines.monte_carlo import Runner
 from gridrel.engines.state_sampling._importance_mixture import aim_at_row
@@ -38,7 +38,7 @@ class Sample:
         question = Question(system, self.measure, aim, possible, np.zeros(1), is_of_one_row=True)
         self._mixture, (moments, _, drawn) = sample(question, self.plan, runner)
         self.totals, self.cases = moments.mean[:, 0], float(moments.effective_cases.min())
-        self.states = SampledStates(*map(np.hstack, zip(*drawn, strict=True)))
+        self.states = joined(drawn)
         # A block lists its states tilt by tilt, so dealing them in turn would hide some variance.
         self.batch = plan.random_numbers(1, 0).permutation(moments.samples) % BATCHES
         self.weight = self.states.weight * BATCHES / moments.samples

@@ -128,7 +128,7 @@ def sample(question: Question, plan: SamplingPlan, runner: Runner) -> tuple[Mixt
         mixture = question.aim(system, plan.random_numbers(_AIMING_BLOCK))
     a_state += len(mixture.share) * 2e-8
     work = partial(_block, mixture, question, plan)
-    found, for_days, days_seconds = work(0), 0, budget.SAMPLED_DAYS / budget.SECOND
+    found, for_days, days_seconds = work(0), 0, budget.SAMPLED_DAYS
     while True:
         moments = found.moments
         cost = a_state + float(question.seconds_a_case @ moments.cases[0]) / moments.samples

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from gridrel.arrays import Flags, Floats, Integers
+from gridrel.arrays import Flags, Floats, Integers, joined
 from gridrel.engines.flows import columns
 from gridrel.engines.state_sampling._importance_sampling import (
     RUNGS,
@@ -68,9 +68,8 @@ class Search:
         kinds = [self._with_first_call(is_hopeful) for is_hopeful in (False, True)]
         if policy != "priority":
             kinds += [self._with_the_set(policy), self._beside_a_short_set()]
-        joined = Tilts(*map(np.hstack, zip(*kinds, strict=True)))
-        origin = np.tile(self.origin, len(kinds))
-        return [joined.chosen(origin == area) for area in range(self.transport.areas)]
+        every, origin = joined(kinds), np.tile(self.origin, len(kinds))
+        return [every.chosen(origin == area) for area in range(self.transport.areas)]
 
     def alone(self, area: Integers, level: Floats) -> Tilts:
         """Tilts of one area each, which take its net load above `level`."""
@@ -129,9 +128,8 @@ class Search:
         """The set is short as a whole, and the area would be alone."""
         transport, regions = self.transport, self.regions
         # Under `shared` an area in surplus sheds too, until its ties to the set are full.
-        exports = (self.is_own[transport.tail] & regions[transport.head]) * self.system.full_limit[
-            :, None
-        ]
+        is_outward = self.is_own[transport.tail] & regions[transport.head]
+        exports = is_outward * self.system.full_limit[:, None]
         floor = self._rung_above(self.origin, -exports.sum(axis=0) * (policy == "shared"))
         own_rung = self.is_own * np.minimum(floor, RUNGS - 1)
         tilts = self._least(

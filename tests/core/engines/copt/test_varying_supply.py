@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gridrel import Fleet, Load, Series, adequacy, budget
-from gridrel.engines.copt import _blocks, _varying_supply
+from gridrel.engines.copt import _blocks
 from gridrel.engines.copt._assessment import Assessment
 from gridrel.engines.copt._chernoff_bound import RiskBound
 from gridrel.engines.copt._load_parts import step_of_levels
@@ -33,10 +33,10 @@ def test_the_worked_four_hours():
 @pytest.mark.parametrize("seed", range(48))
 def test_every_step_agrees_with_its_own_table(seed, monkeypatch):
     if seed % 3 == 1:
-        monkeypatch.setattr(_blocks, "_MOST_LISTED", 2)
+        monkeypatch.setattr(budget, "LISTED_STATES", 2)
     if seed % 5 == 2:
         monkeypatch.setattr(_blocks, "_BATCH_SIZE", 64)
-        monkeypatch.setattr(_varying_supply, "_KEPT_BYTES", 2000)
+        monkeypatch.setattr(budget, "KEPT_BYTES", 2000)
     fleet, load = random_system(seed)
     assessment, shift = Assessment(fleet, load, "exact"), [0, 7.5][seed % 2]
     short, mean, square, *output = by_enumeration(fleet, load, shift)
@@ -101,8 +101,8 @@ def test_too_many_joint_states_go_on_a_grid_and_say_so(monkeypatch):
     )
     load = Load.steps(RTS_LOAD[8424:8448], profiles=winds)
     exact = adequacy.indices(fleet, load)
-    monkeypatch.setattr(_blocks, "_MOST_LISTED", 100)
-    monkeypatch.setattr(_blocks, "_MERGED_STATES", 200)
+    monkeypatch.setattr(budget, "LISTED_STATES", 100)
+    monkeypatch.setattr(budget, "MERGED_STATES", 200)
     coarse = adequacy.indices(fleet, load)
     assert exact.grid_step == 0 < coarse.grid_step < 2
     assert (coarse.lolh, coarse.eens) == pytest.approx((exact.lolh, exact.eens), rel=1e-3)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from gridrel import Fleet, Load, Series
-from gridrel.engines.areas import NetworkPieces, Screening, _cases
+from gridrel import Fleet, Load, Series, budget
+from gridrel.engines.areas import NetworkPieces, Screening
 from gridrel.engines.radial import marginals
 from gridrel.network import AreaLoads, Network, Ties, area_risk
 from gridrel_workbooks.datasets import rts79
@@ -21,7 +21,7 @@ def firm_and_units(network):
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("few_ratings", [0, 12])
 def test_random_trees_against_a_listing_of_the_states(seed, few_ratings, monkeypatch):
-    monkeypatch.setattr(_cases, "_FEW_RATINGS", few_ratings)
+    monkeypatch.setattr(budget, "FEW_RATINGS", few_ratings)
     toy = random_profiled(seed, steps=3, size=2 + seed % 2 + (seed == 9))
     plain = toy.plain
 
@@ -56,7 +56,7 @@ def test_rts_79_alone_or_halved_over_an_unlimited_tie(limit):
 
 @pytest.mark.parametrize(("spread", "within"), [(0, 1e-5), (0.1, 2e-3)])
 def test_maintenance_derated_states_and_normal_loads(spread, within, monkeypatch):
-    monkeypatch.setattr(_cases, "_FEW_RATINGS", 0)
+    monkeypatch.setattr(budget, "FEW_RATINGS", 0)
     rng = np.random.default_rng(0)
     level, sun = rng.uniform(50, 100, (2, 4)), rng.random(4)
 

@@ -6,8 +6,7 @@ import pytest
 
 from gridrel import Fleet, Load, adequacy, budget
 from gridrel.engines import radial
-from gridrel.engines.areas import NetworkPieces, Screening, _cases, _screening
-from gridrel.engines.radial import _short_chain
+from gridrel.engines.areas import NetworkPieces, Screening
 from gridrel.network import (
     AreaLoads,
     Network,
@@ -38,10 +37,10 @@ def risk_by_step(network, policy="neighbours_first"):
 @pytest.fixture(params=["as it comes", "screened, with levels", "passed, with levels"])
 def path(request, monkeypatch):
     if request.param != "as it comes":
-        monkeypatch.setattr(_screening, "_FEW_PIECES", 0)
-        monkeypatch.setattr(_cases, "_FEW_RATINGS", 0)
+        monkeypatch.setattr(budget, "FEW_PIECES", 0)
+        monkeypatch.setattr(budget, "FEW_RATINGS", 0)
     if request.param.startswith("passed"):
-        monkeypatch.setattr(_short_chain, "_MOST_TIE_STATES", 0)
+        monkeypatch.setattr(budget, "CHAIN_TIE_STATES", 0)
 
 
 def test_the_four_worked_hours_split_between_two_areas():
@@ -148,7 +147,7 @@ def test_steps_with_no_risk_that_matters_are_left_out(monkeypatch):
     network = weather(125)
     screened, left_out = area_risk(network), risk_by_step(network)[0, -1] == 0
     assert left_out.sum() > 10
-    monkeypatch.setattr(_screening, "FEW_TABLES", 1000)
+    monkeypatch.setattr(budget, "FEW_TABLES", 1000)
     whole = area_risk(network)
     assert (risk_by_step(network)[0] > 0).all()
     for name in ("lolh", "eens", "lole_days", "lolp_isolated"):
@@ -174,7 +173,7 @@ def test_unlikely_outages_of_hydro_units_are_left_out(policy, monkeypatch):
     loads = {at: Load.steps(rng.uniform(1800, 2700, 6), profiles=profiles) for at in range(3)}
     network = Network(dict.fromkeys(loads, fleet), loads, Ties([0, 1], [1, 2], 200))
     screened = risk_by_step(network, policy)
-    monkeypatch.setattr(_short_chain, "_FEW_CHOICES", 1000)
+    monkeypatch.setattr(budget, "FEW_CHOICES", 1000)
     whole = risk_by_step(network, policy)
     assert 0 < abs(screened[0].sum(axis=1) / whole[0].sum(axis=1) - 1).max() < 1e-7
     assert screened[1, -1].sum() == close(whole[1, -1].sum(), 1e-7)

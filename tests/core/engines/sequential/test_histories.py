@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from gridrel import Fleet
+from gridrel import Fleet, budget
 from gridrel.cache import TABLES
 from gridrel.engines.monte_carlo import Runner
-from gridrel.engines.sequential import Change, Histories, _histories
+from gridrel.engines.sequential import Change, Histories
 from gridrel.engines.sequential._critical_periods import Screen
 from gridrel.network import Network, Storage, simulate
 from support.stores import DAY, TWO_DAYS, random_system
@@ -98,8 +98,8 @@ def test_neither_workers_nor_the_room_in_the_cache_change_a_replay(monkeypatch):
     system, changes = random_system(2, 2), (Change(2), Change(stores=0.5))
     expected = energies(Histories(*system, years=9), *changes)
     TABLES.clear()
-    monkeypatch.setattr(_histories, "_MOST_HELD_BYTES", 0)
-    monkeypatch.setattr(_histories, "_BYTES_OF_TRIALS", 0)
+    monkeypatch.setattr(budget, "HELD_SHARE", 0)
+    monkeypatch.setattr(budget, "BYTES_AT_ONCE", 0)
     with ThreadPoolExecutor(2) as pool:
         found = energies(Histories(*system, years=9, runner=Runner(pool)), *changes)
     assert found == pytest.approx(expected)

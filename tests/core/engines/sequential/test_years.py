@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridrel import Fleet, GridrelError, Load, Series
+from gridrel import Fleet, GridrelError, Load, Series, budget
 from gridrel.cache import TABLES
 from gridrel.engines.flows import _max_flow
 from gridrel.engines.flows._loss_sharing import POLICIES
-from gridrel.engines.monte_carlo import _runner
 from gridrel.engines.monte_carlo._running_moments import UpperQuantile
-from gridrel.engines.sequential import _run_time as _costs
 from gridrel.network import AreaLoads, Network, Storage, Ties, simulate
 from gridrel_workbooks.datasets import rts79
 from support.meshes import LOPSIDED
@@ -136,7 +134,7 @@ def test_the_result_depends_on_the_seed_and_not_on_workers_or_batches(monkeypatc
     network, storage = Network(RTS, {"A": rts79.hourly_load()}), Storage(100, 300)
     alone = simulate(network, storage, years=2000, seed=7).to_frame()
     assert not alone.equals(simulate(network, storage, years=2000, seed=8).to_frame())
-    monkeypatch.setattr(_runner, "_BYTES_IN_FLIGHT", 1)
+    monkeypatch.setattr(budget, "BYTES_AT_ONCE", 1)
     with ThreadPoolExecutor(3) as pool:
         assert alone.equals(
             simulate(network, storage, years=2000, seed=7, executor=pool).to_frame()
@@ -151,7 +149,7 @@ def test_an_event_that_spans_two_chunks_of_steps_counts_once(monkeypatch):
 
 def test_memory_does_not_grow_with_the_years(monkeypatch):
     monkeypatch.setattr(TABLES, "max_bytes", 0)
-    monkeypatch.setattr(_costs, "_MOST_YEARS_A_BATCH", 2500)
+    monkeypatch.setattr(budget, "YEARS_AT_ONCE", 2500)
     network = Network(Fleet(10, 0.01, mttr=50), {"A": [5] * 2000})
     peaks = []
     for years in (5000, 20_000):

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from gridrel import Fleet, Load
-from gridrel.engines.state_sampling import _importance_sampling
+from gridrel import Fleet, Load, budget
 from gridrel.network import AreaLoads, Network, Ties, area_risk, tie_flow
 from support.meshes import deficits_by_cuts
 from support.profiled_networks import random_profiled
@@ -19,7 +18,7 @@ def misses(risk, lolp, mean):
 
 @pytest.mark.parametrize("tabled_steps", [1_000_000, 20])
 def test_random_rings(tabled_steps, monkeypatch):
-    monkeypatch.setattr(_importance_sampling, "_TABLED_STEPS", tabled_steps)
+    monkeypatch.setattr(budget, "TABLED_STEPS", tabled_steps)
     scores = []
     for seed in range(8):
         toy = random_profiled(seed, steps=7, size=3, is_ring=True)

@@ -6,9 +6,8 @@ from itertools import count, islice, product
 import numpy as np
 import pytest
 
-from gridrel import Fleet, GridrelError, Load, Series
+from gridrel import Fleet, GridrelError, Load, Series, budget
 from gridrel.engines.flows._loss_sharing import POLICIES
-from gridrel.engines.monte_carlo import _runner
 from gridrel.network import AreaLoads, Network, Ties, area_risk, tie_flow
 from gridrel_workbooks.datasets import rts79
 from support.diagnostics import raises
@@ -191,7 +190,7 @@ def test_the_result_depends_on_the_seed_and_not_on_workers_or_batches(monkeypatc
     assert frames(2)[0] != alone[0]
     with ThreadPoolExecutor(3) as pool:
         assert frames(1, pool) == alone
-        monkeypatch.setattr(_runner, "_SECONDS_A_TASK", 1e-9)
+        monkeypatch.setattr(budget, "TASK", 1e-9)
         assert frames(1, pool) == alone
 
 
