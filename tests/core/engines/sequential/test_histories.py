@@ -110,7 +110,7 @@ def test_progress_adds_up_over_replays_whatever_the_cache_holds():
     TABLES.clear()
     for seen in reports:
         histories = Histories(
-            *random_system(4, 1), years=30, progress=lambda *x, s=seen: s.append(x)
+            *random_system(4, 1), years=30, runner=Runner(progress=lambda *x, s=seen: s.append(x))
         )
         energies(histories, Change())
         first = seen[-1][1]
