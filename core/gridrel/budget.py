@@ -16,6 +16,7 @@ SECOND = 1e9
 UNSCREENED, EVERY_STEP, VARYING_SUPPLY = 0.05 * SECOND, 10 * SECOND, 200 * SECOND
 # Joint states of its blocks. Beyond the first, each step has one table of the second's size.
 LISTED_STATES, MERGED_STATES = 2**17, 2**14
+BATCH_STATES = 2**16  # times the steps: few enough to stay in the processor's cache
 KEPT_BYTES = 400 * 2**20  # of its tables
 # Units × ticks in one capacity outage table: to keep it exact, and once it is on a grid.
 EXACT_TABLE, GRID_TABLE = 2e9, 2e8
@@ -43,6 +44,8 @@ HISTOGRAM, COARSE_HISTOGRAM = 20 * SECOND, 4 * SECOND
 # For all the exact trials of a question about many systems; and the least for one of them.
 MANY_SYSTEMS, ONE_OF_MANY = 40 * SECOND, 0.15 * SECOND
 APPROXIMATION = 40 * SECOND
+# On chords: a new flow's part in the average, and the rounds tried with it. Less damps a swing.
+CHORD_ROUNDS = ((0.5, 150), (0.2, 200), (0.05, 400))
 
 # Sampling, in nominal seconds: for a precision, for one task of a worker, and for more states
 # that only `lole_days` needs.

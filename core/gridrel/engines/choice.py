@@ -1,6 +1,7 @@
 """Which engine answers a question."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from gridrel.budget import TooSlowError
@@ -52,6 +53,9 @@ def sequential_engine(
     system: SystemModel, settings: Settings, reason: str, whole_years: bool = False
 ) -> Sequential:
     _refuse_exact(settings.method, reason)
+    if system.is_certain:
+        # There is nothing to aim at, so a pilot run would be wasted.
+        settings = replace(settings, sampling="plain")
     return Sequential(system, settings, whole_years)
 
 

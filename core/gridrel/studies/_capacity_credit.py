@@ -44,8 +44,9 @@ def capacity_credit(
     With `target`, firm MW first bring the system to that standard of `target_index`.
     """
     _, index = study.standard(0.0, index)
-    rows = study.resources.of_classes(classes)
-    capacity = float(study.resources.capacity[rows].sum())
+    resources = study.resources
+    rows = resources.of_classes(classes)
+    capacity = float(resources.capacity[rows].sum())
     if capacity == 0:
         problem = "have no MW, so nothing to credit; give them a capacity"
         if study.case() != (None, None):
@@ -58,7 +59,7 @@ def capacity_credit(
         _require_risk(study, index, engine, without)
     efc = load_carried(without, index, engine, "classes", capacity)
     elcc = load_carried(engine, index, without, "classes", capacity)
-    at_stake = study.resources.at_stake[rows].max()
+    at_stake = resources.at_stake[rows].max()
     efc_se, elcc_se = (
         float(with_unseen(found.se, found.samples, at_stake * engine.unseen(found.target)))
         for found in (efc, elcc)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import cast
@@ -22,6 +21,7 @@ from gridrel.engines.copt import (
     group_ranks,
     largest_capacity,
     step_of_levels,
+    with_exact_groups,
 )
 from gridrel.engines.exact import OutageTable
 from gridrel.errors import GridrelError, NoAnswerError, UnreadableError
@@ -190,9 +190,7 @@ def _holding_the_same(method: Method, present: Fleet, joined: Fleet) -> Method:
     rows = len(present.count)
     held = (group_ranks(present) < min(method.exact_groups, rows)) & (present.count > 0)
     last = int(group_ranks(joined)[:rows][held].max(initial=0))
-    widened = copy(method)
-    vars(widened).update(exact_groups=max(method.exact_groups, last + 1))
-    return widened
+    return with_exact_groups(method, max(method.exact_groups, last + 1))
 
 
 def _checked_addition(addition: Units | LoadLike, load: Load) -> Fleet | Series | Load:

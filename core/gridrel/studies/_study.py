@@ -107,7 +107,6 @@ class Study:
         study = copy(self)
         study._set(settings=replace(self.settings, **settings))  # noqa: SLF001
         if system is not None:
-            vars(study).pop("resources", None)
             study._set(system=system)  # noqa: SLF001
         return study
 
@@ -157,7 +156,7 @@ class Study:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
-    @cached_property
+    @property
     def resources(self) -> Resources:
         return Resources.of(self.system)
 

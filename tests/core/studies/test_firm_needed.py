@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import special
 
-from gridrel import Fleet, NoAnswerError, adequacy
+from gridrel import Fleet, adequacy
 from gridrel.cache import TABLES
+from gridrel.diagnostics import Option
 from gridrel.engines.interface import LoadAtRisk
 from gridrel.network import Network, Storage, Ties, area_risk, simulate
 from gridrel.results import Estimate
@@ -72,18 +73,20 @@ def test_a_system_that_leaves_nothing_to_chance_can_be_brought_to_no_risk():
 
 
 @pytest.mark.parametrize(
-    ("storage", "target", "index", "reason"),
+    ("storage", "target", "index", "code"),
     [
-        (BATTERY, 48, "lolh", "never exceeds 48, so any load meets 48"),
-        (None, 48, "lolh", "cannot exceed 48"),
-        (BATTERY, 0, "eens", "only exactly and for one area; allow some risk$"),
-        (BATTERY, 1e-4, "deficit_days", "too small to be seen in 1,000 .*years=100000$"),
+        (BATTERY, 48, "lolh", "target_out_of_reach"),
+        (None, 48, "lolh", "target_out_of_reach"),
+        (BATTERY, 0, "eens", "zero_target"),
+        (BATTERY, 1e-4, "deficit_days", "target_too_small"),
     ],
 )
-def test_a_target_that_cannot_be_met_is_refused(storage, target, index, reason):
-    options = {"sampling": "plain"} if "too small" in reason else {}
-    with pytest.raises(NoAnswerError, match=f"target: .*{reason}"):
+def test_a_target_that_cannot_be_met_is_refused(storage, target, index, code):
+    options = {"sampling": "plain"} if code == "target_too_small" else {}
+    with raises(code, "target") as caught:
         firm_needed(Study(THREE_UNITS, TWO_DAYS, None, storage, **options), target, index)
+    if options:
+        assert Option("years", 100_000) in caught.value.fix
 
 
 class Stairs(LoadAtRisk):

@@ -133,17 +133,17 @@ def test_a_candidate_needs_a_cost_a_limit_and_a_name_of_its_own(column, cell, co
 
 
 @pytest.mark.parametrize(
-    ("options", "argument"),
+    ("options", "code"),
     [
-        ({"area": "all"}, "area"),
-        ({"discount": 7}, "discount"),
-        ({"voll": -1}, "voll"),
-        ({"scenario": None}, "scenario"),
-        ({"gap": 0.01, "method": "simulation"}, "gap"),
+        ({"area": "all"}, "does_not_apply"),
+        ({"discount": 7}, "above_one"),
+        ({"voll": -1}, "negative"),
+        ({"scenario": None}, "missing_argument"),
+        ({"gap": 0.01, "method": "simulation"}, "does_not_apply"),
     ],
 )
-def test_options_that_cannot_apply(options, argument):
-    with pytest.raises(ValueError, match=f"^{argument}"):
+def test_options_that_cannot_apply(options, code):
+    with raises(code, argument=next(iter(options))):
         worked_plan(**options)
 
 

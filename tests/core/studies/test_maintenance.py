@@ -3,9 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from gridrel import Fleet, GridrelError, Load, adequacy
+from gridrel import Fleet, Load, adequacy
 from gridrel.adequacy import Method
 from gridrel_workbooks.datasets import rts79
+from support.diagnostics import raises
 from support.one_area import RTS_LOAD, deficits, fleet_of, states
 
 UNITS = [(100.0, 0.05), (80.0, 0.1), (50.0, 0.02), (30.0, 0.2)]
@@ -23,7 +24,7 @@ def hour_by_hour(starts, weeks, load, sd=0.0, as_load=False):
     for pattern in np.unique(out, axis=0):
         hours = (out == pattern).all(axis=1)
         left = UNITS if as_load else list(itertools.compress(UNITS, ~pattern))
-        added = as_load * (pattern @ [each[0] for each in UNITS])
+        added = as_load * (pattern @ [unit[0] for unit in UNITS])
         found[:, hours] = deficits(*states(left), load[hours] + added, sd)
     return found
 
@@ -59,9 +60,9 @@ def test_a_long_step_and_a_single_load_meet_each_period_for_its_share():
 
 def test_seven_steps_follow_the_calendar():
     load, shares = RTS_LOAD * 0.07, [0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006]
-    each = [hour_by_hour(*PLAN, load + 5 * z)[0].sum() for z in range(-3, 4)]
+    by_error = [hour_by_hour(*PLAN, load + 5 * z)[0].sum() for z in range(-3, 4)]
     stepped = Load.steps(load, 5).with_stepped_spread()
-    assert adequacy.lole(planned(*PLAN), stepped) == pytest.approx(np.dot(shares, each))
+    assert adequacy.lole(planned(*PLAN), stepped) == pytest.approx(np.dot(shares, by_error))
 
 
 def test_a_year_of_daily_peaks_is_laid_out_in_days():
@@ -71,7 +72,7 @@ def test_a_year_of_daily_peaks_is_laid_out_in_days():
 
 
 def test_an_outage_after_the_end_of_an_untimed_load_is_refused():
-    with pytest.raises(GridrelError, match=r"row 1.*week 51 begins after.*step_hours"):
+    with raises("week_past_load", "units", 1):
         adequacy.lole(planned(*PLAN), np.full(52, 100.0))
 
 

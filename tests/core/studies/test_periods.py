@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridrel import Fleet, GridrelError, Load, adequacy
+from gridrel import Fleet, Load, adequacy
 from gridrel.network import Network, Storage, area_risk, simulate
-from gridrel.studies import Study, risk_by, risk_map
+from gridrel.studies import Study, event_list, risk_by, risk_map, yearly_samples
 from support.diagnostics import raises
 from support.studies import BATTERY, THREE_UNITS, TWO_DAYS, small_system
 
@@ -69,27 +69,35 @@ def test_a_constant_load_has_areas_but_no_hours():
 
 
 @pytest.mark.parametrize(
-    ("question", "reason"),
+    ("question", "refusal"),
     [
-        (lambda: risk_by(Study(THREE_UNITS, TWO_DAYS), "month"), "no calendar; give it .* dates"),
-        (lambda: risk_map(Study(THREE_UNITS, TWO_DAYS)), "no calendar"),
+        (lambda: risk_by(Study(THREE_UNITS, TWO_DAYS), "month"), ("no_calendar", "by")),
+        (lambda: risk_map(Study(THREE_UNITS, TWO_DAYS)), ("no_calendar", "loads")),
         (
             lambda: risk_by(
                 Study(Fleet(100, 1e-3, 9, mttr=5), TWO_DAYS, None, BATTERY, sampling="plain"),
                 "hour",
             ),
-            "short in none of the 1,000",
+            ("too_few_deficits", "years"),
         ),
         (
             lambda: risk_by(Study(THREE_UNITS, TWO_DAYS, None, BATTERY, method="exact"), "hour"),
-            "cannot be exact, since the system has stores",
+            ("not_exact", "method"),
         ),
-        (lambda: risk_by(Study(THREE_UNITS, TWO_DAYS, area="all"), "area"), "area: does not apply"),
-        (lambda: Study(THREE_UNITS, TWO_DAYS, method="exact", seed=1), "seed: does not apply"),
+        (
+            lambda: risk_by(Study(THREE_UNITS, TWO_DAYS, area="all"), "area"),
+            ("does_not_apply", "area"),
+        ),
+        (lambda: Study(THREE_UNITS, TWO_DAYS, method="exact", seed=1), ("does_not_apply", "seed")),
+        (
+            lambda: yearly_samples(Study(THREE_UNITS, TWO_DAYS, sampling="importance")),
+            ("does_not_apply", "sampling"),
+        ),
+        (lambda: event_list(Study(THREE_UNITS, TWO_DAYS, method="exact")), ("not_exact", "method")),
     ],
 )
-def test_what_cannot_be_answered_is_refused(question, reason):
-    with pytest.raises(GridrelError, match=reason):
+def test_what_cannot_be_answered_is_refused(question, refusal):
+    with raises(*refusal):
         question()
 
 

@@ -57,7 +57,7 @@ def test_units_may_be_added_to_a_series():
     assert adequacy.elcc(table, RTS_LOAD, unit) == pytest.approx(260.551, abs=5e-4)
 
 
-@pytest.mark.parametrize("method", [each for each in ONE_AREA_METHODS if each != "poisson"])
+@pytest.mark.parametrize("method", [name for name in ONE_AREA_METHODS if name != "poisson"])
 def test_an_estimate_of_a_series_credits_an_addition_with_none_of_its_error(method):
     table, load = adequacy.capacity_table(fleet_of(T2)).available, Load.steps(1080, 54)
     assert adequacy.elcc(table, load, Fleet([1], 0), method=method) == pytest.approx(1)
@@ -122,7 +122,7 @@ def test_the_optimal_build_is_the_cheapest_of_all(seed):
             prices * sizes @ counts + voll * deficits(*states([*present, *new]), load, sd)[1].sum()
         )
 
-    cheapest = min(map(cost, itertools.product(*(range(each + 1) for each in most))))
+    cheapest = min(map(cost, itertools.product(*(range(limit + 1) for limit in most))))
     offer = Candidates(Fleet(sizes, rates), prices, most)
     found = adequacy.optimal_build(
         Fleet(*zip(*present, strict=True)), Load.steps(load, sd), offer, voll
@@ -172,8 +172,8 @@ def test_a_search_too_large_to_finish_is_refused(monkeypatch):
 
 def test_peak_scaling_is_least_squares_on_the_peak_hour_and_its_day():
     reserves = [0, 50, 200, 300]
-    short = np.array([adequacy.deficit_probability(RTS, RTS_LOAD - each) for each in reserves])
-    mean = np.array([adequacy.deficit_mean(RTS, RTS_LOAD - each) for each in reserves])
+    short = np.array([adequacy.deficit_probability(RTS, RTS_LOAD - firm) for firm in reserves])
+    mean = np.array([adequacy.deficit_mean(RTS, RTS_LOAD - firm) for firm in reserves])
     peak = RTS_LOAD.argmax()
     day = mean.reshape(4, -1, 24)[:, peak // 24].mean(axis=1)
     lolp, deficit = short.mean(axis=1), mean.mean(axis=1)

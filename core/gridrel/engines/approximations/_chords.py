@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridrel import budget
 from gridrel.arrays import Floats
 from gridrel.engines.approximations._moments import Topology, as_others, inflow
 from gridrel.engines.approximations._normal import NOISE_MW, AsNormal, stacked
@@ -24,8 +25,6 @@ from gridrel.system import (
 )
 
 CHORD_RULES = ("level", "load", "help")
-# The new flow's part in the average, and the rounds tried with it. Less damps a swing.
-_DAMPING = ((0.5, 150), (0.2, 200), (0.05, 400))
 _SETTLED = 1e-8
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
@@ -71,7 +70,7 @@ class Chords:
         flow = self._wanted(own[first], own[second], load).clip(*self.limits)
         tolerance = _SETTLED * (abs(own.mean) + own.sd).max(axis=0) + NOISE_MW
         rows = np.arange(len(tolerance))
-        for share, rounds in _DAMPING:
+        for share, rounds in budget.CHORD_ROUNDS:
             for _ in range(rounds):
                 old = flow[:, rows]
                 new = self._round(own[:, rows], load[:, rows], old).wanted.clip(*self.limits)

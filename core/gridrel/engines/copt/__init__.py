@@ -23,6 +23,7 @@ from gridrel.engines.copt._method import (
     ONE_AREA_METHODS,
     Method,
     MethodLike,
+    with_exact_groups,
 )
 from gridrel.engines.copt._shortfall import Shortfall
 from gridrel.engines.copt._unit_convolution import Precision, UnitSum

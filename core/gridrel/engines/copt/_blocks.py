@@ -28,8 +28,6 @@ from gridrel.system import (
     with_profiles,
 )
 
-# Steps × states at a time: few enough to stay in the processor's cache.
-_BATCH_SIZE = 2**16
 # In nanoseconds, roughly: for a batch, for setting up a table, for adding a unit, and for a state.
 _BATCH_WORK, _TABLE_WORK, _UNIT_WORK, _STATE_WORK = 2e5, 5e5, 1e4, 15
 # For each state of a table that meets a normal load.
@@ -165,7 +163,8 @@ class _Divider:
                 coarser = self._precision._replace(most_states=budget.MERGED_STATES)
                 listed = [block(rating != own, coarser)]
             return Layout(group, looked_up, listed + self._extra, 1)
-        return Layout(group, looked_up, listed, max(int(_BATCH_SIZE / _joint_states(listed)), 1))
+        batch = max(int(budget.BATCH_STATES / _joint_states(listed)), 1)
+        return Layout(group, looked_up, listed, batch)
 
     def _varying(self, rows: ByRow | None, constant: list[Floats]) -> Integers:
         """Each row's profile by number, or -1 if it has none that varies within a group."""

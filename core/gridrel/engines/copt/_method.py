@@ -1,7 +1,7 @@
 """How one area's deficits are calculated: exactly, or by one of the approximations."""
 
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 from gridrel import checks
 from gridrel.errors import UnreadableError
@@ -71,6 +71,13 @@ class Method(_Settings):
         order = 2 if name == "normal" else int(order or 4)
         maintenance = checks.choice(maintenance, ("exact", "as_load"), "maintenance")
         super().__init__(name, groups, order, limit, load_model, maintenance, grid_step)
+
+
+def with_exact_groups(method: Method, groups: int) -> Method:
+    order = method.order if method.name == "gram_charlier" else None
+    limit = method.min_probability if method.name in FOLDED_TAILS else None
+    options: dict[str, Any] = {"exact_groups": groups, "order": order, "min_probability": limit}
+    return replace(method, **options)
 
 
 MethodLike: TypeAlias = Method | str

@@ -104,6 +104,10 @@ class Model:
         return self.transport.noise / NOISE
 
     @property
+    def is_random(self) -> bool:
+        return len(self.members) > 0 or self.loads.sd is not None
+
+    @property
     def outages(self) -> list[Outages]:
         """Those of the units, the circuits and the stores."""
         none = self.circuits.outages.select(self.store_area[:0])

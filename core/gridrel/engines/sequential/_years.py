@@ -105,7 +105,7 @@ def simulate(
 
 
 def _simulated(network: Network, histories: Histories, is_plain: bool) -> SimulatedYears:
-    if not is_plain and histories.years.count >= aiming.FEWEST_YEARS:
+    if not is_plain and histories.model.is_random and histories.years.count >= aiming.FEWEST_YEARS:
         none = np.zeros(len(network.area))
         design = aiming.design([aiming.Aim(histories, 0.0, none, [])], whole_years=True)
         histories = histories.by(design, none)
@@ -145,8 +145,7 @@ def _summarised(histories: Histories) -> tuple[Floats, Floats, Floats, Floats]:
         error = np.hypot(error, whole.mean * unmatched(drawn.effective_cases[-1, -1], years.count))
     known = 1.0 if years.count > 1 else np.nan
     p95, p95_se = worst.value_and_error()
-    is_random = len(model.members) > 0 or model.loads.sd is not None
-    bad_year = np.array([p95, p95_se * is_random * known])
+    bad_year = np.array([p95, p95_se * model.is_random * known])
     return np.maximum(whole.mean, 0.0), error * known, bad_year, drawn.effective_cases
 
 
@@ -171,11 +170,11 @@ def _by_year(policy: str, trials: Trials, years: range) -> tuple[Floats, Deficit
 def _unseen(model: Model, policy: str, whole: Stratified) -> Floats | float:
     """What is added to the error of a rare index, from what a year with a deficit would hold."""
     years, is_rare = model.years, whole.is_few & whole.is_ever_zero
-    repairs = np.concatenate([outages.mttr for outages in model.outages])
-    if not is_rare.any() or (not len(repairs) and model.loads.sd is None):
+    if not (is_rare.any() and model.is_random):
         return 0.0
     # A row's own years with a deficit, or else the system's, or else one long outage.
-    hours = np.clip(repairs.max(initial=24.0), years.step_hours, years.step_hours * years.span)
+    longest = model.members.mttr.max(initial=24.0)
+    hours = np.clip(longest, years.step_hours, years.step_hours * years.span)
     days, worst = np.ceil(hours / 24), _worst_net_load(model)
     year = np.array([hours, days, days, hours * _largest_loss(model, worst)])[:, None]
     seen, chance = ratio(whole.mean, whole.chance), whole.chance

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special
 
-from gridrel import GridrelError, Load
+from gridrel import GridrelError, Load, budget
 from gridrel.distributions import clipped_normal
-from gridrel.engines.approximations import _chords
 from gridrel.engines.approximations._equivalent_ties import equivalent_ties
 from gridrel.network import Network, Ties, area_risk, eliminate_area
 from gridrel_workbooks.datasets import tied_areas
@@ -18,10 +17,10 @@ TRIANGLE = imbalances({"A": (40, 30), "B": (20, 40), "C": (-50, 40)}, tied_areas
 WAYS = [
     {"method": "pooled"},
     *(
-        {"method": "elimination", "rule": each}
-        for each in ("capacity", "demand", "levelling", "matched")
+        {"method": "elimination", "rule": rule}
+        for rule in ("capacity", "demand", "levelling", "matched")
     ),
-    *({"method": "chords", "chord_rule": each} for each in ("level", "load", "help")),
+    *({"method": "chords", "chord_rule": rule} for rule in ("level", "load", "help")),
 ]
 MESH = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 0), (3, 1), (3, 4), (4, 5), (5, 0), (5, 6)]
 
@@ -103,7 +102,9 @@ def sampled_mesh():
     means = [520, 470, 500, 480, 510, 460, 505, 490]
     loads = {at: Load.steps(mean, 40) for at, mean in enumerate(means)}
     network = Network(dict.fromkeys(loads, 500), loads, Ties(*zip(*MESH, strict=True), 15))
-    return network, {each: area_risk(network, each).lolp for each in ("neighbours_first", "shared")}
+    return network, {
+        policy: area_risk(network, policy).lolp for policy in ("neighbours_first", "shared")
+    }
 
 
 @pytest.mark.parametrize("way", WAYS, ids=str)
@@ -189,7 +190,7 @@ def test_equivalent_ties_against_a_general_solver(seed):
     size = 3 + seed % 3
     sending, receiving = free = np.random.default_rng(seed).uniform(0, 1, (2, size)) ** 3
     others = np.nonzero(1 - np.eye(size))
-    totals = np.vstack([np.eye(size)[:, each] for each in others])
+    totals = np.vstack([np.eye(size)[:, other] for other in others])
 
     def slack(limits):
         return free.ravel() - totals @ limits
@@ -238,7 +239,7 @@ def test_an_option_of_another_method_is_refused(method, option, value):
 
 
 def test_flows_that_do_not_settle_name_their_areas(monkeypatch):
-    monkeypatch.setattr(_chords, "_DAMPING", ((0.5, 2),))
+    monkeypatch.setattr(budget, "CHORD_ROUNDS", ((0.5, 2),))
     with raises("no_convergence") as caught:
         area_risk(TRIANGLE, method="chords")
     assert '"A", "C"' in caught.value.problem

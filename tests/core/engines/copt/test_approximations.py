@@ -95,7 +95,7 @@ def test_many_steps_give_what_one_step_does():
     fleet = Fleet(np.arange(101.0, 141.0), 0.05)
     load, method = np.linspace(4000, 4500, 500), Method("gram_charlier", exact_groups=30)
     together = adequacy.deficit_mean(fleet, Load.steps(load, 100), method)
-    alone = [adequacy.deficit_mean(fleet, Load.steps(each, 100), method) for each in load[::100]]
+    alone = [adequacy.deficit_mean(fleet, Load.steps(level, 100), method) for level in load[::100]]
     assert together[::100] == pytest.approx(alone, rel=1e-10)
 
 

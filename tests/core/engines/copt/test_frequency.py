@@ -6,7 +6,7 @@ import pytest
 from gridrel import Fleet, Load, Series, adequacy
 
 UNITS = [(50, 0.1, 20.0), (30, 0.05, 60.0), (30, 0.2, 5.0), (15, 0.02, 100.0)]
-FLEET = Fleet(*list(zip(*UNITS, strict=True))[:2], mttr=[each[2] for each in UNITS])
+FLEET = Fleet(*list(zip(*UNITS, strict=True))[:2], mttr=[unit[2] for unit in UNITS])
 LEVELS = np.array([60.0, 100.0, 80.0, 112.0, 40.0])
 HOURS = np.array([3.0, 1.0, 8.0, 0.5, 11.5])
 

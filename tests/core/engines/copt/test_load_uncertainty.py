@@ -31,7 +31,7 @@ def test_a_tail_that_only_the_load_reaches_keeps_its_digits(distance):
     series = Series(np.arange(1000.0, 1600.0), np.full(600, 1 / 600))
     sd, load = 500.0, 1000.0 - distance * 500.0
     with mpmath.workdps(40):
-        gaps = [mpmath.mpf(load - each) / sd for each in series.value]
+        gaps = [mpmath.mpf(load - state) / sd for state in series.value]
         short = sum(mpmath.ncdf(z) for z in gaps) / 600
         mean = sd * sum(z * mpmath.ncdf(z) + mpmath.npdf(z) for z in gaps) / 600
         square = sd**2 * sum((1 + z * z) * mpmath.ncdf(z) + z * mpmath.npdf(z) for z in gaps) / 600

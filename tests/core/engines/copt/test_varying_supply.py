@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from gridrel import Fleet, Load, Series, adequacy, budget
-from gridrel.engines.copt import _blocks
 from gridrel.engines.copt._assessment import Assessment
 from gridrel.engines.copt._chernoff_bound import RiskBound
 from gridrel.engines.copt._load_parts import step_of_levels
@@ -35,7 +34,7 @@ def test_every_step_agrees_with_its_own_table(seed, monkeypatch):
     if seed % 3 == 1:
         monkeypatch.setattr(budget, "LISTED_STATES", 2)
     if seed % 5 == 2:
-        monkeypatch.setattr(_blocks, "_BATCH_SIZE", 64)
+        monkeypatch.setattr(budget, "BATCH_STATES", 64)
         monkeypatch.setattr(budget, "KEPT_BYTES", 2000)
     fleet, load = random_system(seed)
     assessment, shift = Assessment(fleet, load, "exact"), [0, 7.5][seed % 2]
@@ -53,8 +52,8 @@ def table_for_each_step(fleet, level, rates, ratings=1.0):
     """Each step's P and E[D], from a plain fleet of its own."""
     rates, ratings = np.broadcast_arrays(rates, ratings)
     plain = (Fleet(fleet.capacity * a, q, fleet.count) for q, a in zip(rates, ratings, strict=True))
-    studies = (Assessment(each, load, "exact") for each, load in zip(plain, level, strict=True))
-    return np.array([(each.probability()[0], each.mean()[0]) for each in studies]).T
+    studies = (Assessment(fleet, load, "exact") for fleet, load in zip(plain, level, strict=True))
+    return np.array([(study.probability()[0], study.mean()[0]) for study in studies]).T
 
 
 def test_steps_that_are_left_out_hold_no_risk_that_matters(monkeypatch):

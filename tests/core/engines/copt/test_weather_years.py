@@ -20,7 +20,7 @@ SHARES = np.array([0.75, 0.25, 0])
 
 
 def labelled(years, weights=None):
-    labels = np.arange(len(years)).repeat([len(each) for each in years])
+    labels = np.arange(len(years)).repeat([len(year) for year in years])
     return Load.steps(np.hstack(years), hours=6, weather_year=labels, year_weight=weights)
 
 
@@ -58,7 +58,7 @@ def figures(result, without=()):
 
 def test_the_mean_year_is_the_weighted_mean_of_the_years():
     found = adequacy.indices(FLEET, WEIGHTED)
-    alone = [adequacy.indices(FLEET, Load.steps(each, hours=6)) for each in YEARS]
+    alone = [adequacy.indices(FLEET, Load.steps(year, hours=6)) for year in YEARS]
     for name in ("lolh", "lole_days", "eens", "lolf"):
         assert getattr(found, name) == pytest.approx(SHARES @ [getattr(i, name) for i in alone])
     assert found.reserve_margin == alone[1].reserve_margin

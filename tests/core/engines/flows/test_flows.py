@@ -26,7 +26,7 @@ def random_states(areas, states, seed):
 def test_the_least_deficit_and_the_least_flow_match_a_linear_program(areas):
     transport, pairs, need, limit, _ = random_states(areas, 20, seed=areas)
     states = zip(need.T, np.minimum(limit, 1e4).T, strict=True)
-    deficit, routed = np.transpose([least_deficit(pairs, *each, 1e-3) for each in states])
+    deficit, routed = np.transpose([least_deficit(pairs, *state, 1e-3) for state in states])
     assert deficit.any()
     assert transport.least_deficit(need, limit) == pytest.approx(deficit, abs=1e-7)
 
@@ -45,7 +45,7 @@ def test_each_policy_matches_its_definition(areas, policy):
     transport, pairs, need, limit, load = random_states(areas, 120, seed=areas)
     limit = np.where(limit > 100, limit, limit / 2)
     states = zip(need.T, limit.T, load.T, strict=True)
-    expected = np.transpose([deficits_by_cuts(pairs, *each, policy) for each in states])
+    expected = np.transpose([deficits_by_cuts(pairs, *state, policy) for state in states])
     found = deficits(transport, policy, need, limit, load)
     assert found == pytest.approx(expected, abs=1e-8)
     assert np.array_equal(found > 0, expected > 0)

@@ -49,9 +49,9 @@ def test_rts_79_alone_or_halved_over_an_unlimited_tie(limit):
     loads = {"A": load * (1 - share), "B": load * share}
     firm, by_row = firm_and_units(Network(units, loads, Ties(["A"], ["B"], limit)))
     assert firm[0] == pytest.approx(9.394175)
-    each = by_row.reshape(2, -1).sum(axis=0) / (firm[0] * fleet.capacity * fleet.count)
+    share = by_row.reshape(2, -1).sum(axis=0) / (firm[0] * fleet.capacity * fleet.count)
     expected = [0.977952, 0.885587, 0.985683, 0.965827, 0.920887, 0.887947, 0.824326, 0.4635]
-    assert each == pytest.approx([*expected, 0.225044], abs=1e-6)
+    assert share == pytest.approx([*expected, 0.225044], abs=1e-6)
 
 
 @pytest.mark.parametrize(("spread", "within"), [(0, 1e-5), (0.1, 2e-3)])
@@ -71,7 +71,7 @@ def test_maintenance_derated_states_and_normal_loads(spread, within, monkeypatch
             maintenance_start=[2, 1, 3, 0, 0],
             maintenance_weeks=1.5,
         )
-        steps = [Load.steps(each, hours=168, profiles={"sun": sun}) for each in level]
+        steps = [Load.steps(own, hours=168, profiles={"sun": sun}) for own in level]
         loads = AreaLoads(dict(zip("AB", steps, strict=True))).with_relative_spread(spread)
         units = {"A": fleet, "B": Series([40, 90], [0.1, 0.9])}
         return Network(units, loads, Ties(["A"], ["B"], 20, outage_rate=0.1))

@@ -81,8 +81,8 @@ def test_shared_goes_by_the_load_before_any_output_is_taken_off(seed, path):
     toy.plain.loads[0, 0] = 0
     for step in range(6):
         chance, load, imbalance, limit = toy.in_step(step).states()
-        before, each = least_deficit(imbalance, limit), np.eye(load.shape[1])
-        helps = np.array([before - least_deficit(imbalance - 1e-6 * one, limit) for one in each])
+        before, areas = least_deficit(imbalance, limit), np.eye(load.shape[1])
+        helps = np.array([before - least_deficit(imbalance - 1e-6 * one, limit) for one in areas])
         expected.append(((helps > NOISE) & (load.T > 0)) @ chance)
     assert risk_by_step(toy.network(), "shared")[0, :-1] == close(np.transpose(expected))
 
@@ -139,7 +139,7 @@ def weather(steps):
     }
     profiles = {"wind": rng.random(steps) ** 2, "cold": rng.uniform(0.05, 0.3, steps)}
     levels = rng.choice(HOURS, steps) * rng.uniform(0.97, 1.03, (3, steps))
-    loads = {at: Load.steps(each, profiles=profiles) for at, each in enumerate(levels)}
+    loads = {at: Load.steps(level, profiles=profiles) for at, level in enumerate(levels)}
     return Network(units, loads, Ties([0, 1], [1, 2], 200))
 
 
@@ -241,7 +241,7 @@ def test_estimates_take_the_moments_of_each_step(method):
     by_step = [area_risk(fixed.in_step(step).network(), method=method) for step in range(6)]
     risk = area_risk(fixed.network(), method=method)
     for name in ("lolp", "deficit_mean", "lolp_isolated"):
-        expected = np.mean([getattr(each, name) for each in by_step], axis=0)
+        expected = np.mean([getattr(risk, name) for risk in by_step], axis=0)
         assert getattr(risk, name) == close(expected, 1e-6)
     with raises("profile_not_usable", "ties", None, "capacity_profile"):
         area_risk(toy._replace(limits=[np.ones(6)] * len(toy.limits)).network(), method=method)

@@ -19,9 +19,9 @@ def test_against_enumeration(seed):
     flow = tie_flow(toy.network())
     for row, start in enumerate(map(int, flow.from_)):
         limit = limits[:, start, 1 - start]
-        each = np.minimum(np.minimum(imbalance[:, 1 - start], -imbalance[:, start]), limit)
-        each = np.where(each > NOISE, each, 0.0)
-        mean = each @ chance
+        power = np.minimum(np.minimum(imbalance[:, 1 - start], -imbalance[:, start]), limit)
+        power = np.where(power > NOISE, power, 0.0)
+        mean = power @ chance
         assert [
             flow.probability[row],
             flow.mean[row],
@@ -29,10 +29,10 @@ def test_against_enumeration(seed):
             flow.probability_full[row],
         ] == pytest.approx(
             [
-                (each > 0) @ chance,
+                (power > 0) @ chance,
                 mean,
-                np.sqrt((each - mean) ** 2 @ chance),
-                ((each > 0) & (each > limit - NOISE)) @ chance,
+                np.sqrt((power - mean) ** 2 @ chance),
+                ((power > 0) & (power > limit - NOISE)) @ chance,
             ]
         )
 

@@ -81,8 +81,8 @@ def test_two_rts_areas():
     system = [unlimited.lole_days[2], unlimited.lolh[2], unlimited.eens[2]]
     assert system == close([0.1678891, 0.7846557, 120.9066], 5e-7)
     risk = area_risk(rts_chain([HOURS] * 2))
-    each = [risk.lole_days[1], risk.lolh[1], risk.eens[1]]
-    assert each == close([0.1041403, 0.4897332, 61.55857], 5e-7)
+    middle = [risk.lole_days[1], risk.lolh[1], risk.eens[1]]
+    assert middle == close([0.1041403, 0.4897332, 61.55857], 5e-7)
     shared = probabilities_under_shared(rts_chain([HOURS] * 2))
     assert 8736 * shared[:2] == close([0.794391] * 2, 1e-6)
 

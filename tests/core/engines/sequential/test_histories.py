@@ -15,7 +15,7 @@ from support.stores import DAY, TWO_DAYS, random_system
 
 
 def energies(histories, *changes):
-    return np.array([each.yearly("eens")[-1] for each in histories.replay(*changes)])
+    return np.array([deficits.yearly("eens")[-1] for deficits in histories.replay(*changes)])
 
 
 def test_the_records_add_up_to_the_simulation():
@@ -63,9 +63,9 @@ def check_marginals(seed):
     network, storage = random_system(seed, areas)
     storage = storage.changed(max_days=np.full(4, np.nan)) if seed % 5 else None
     histories, step = Histories(network, storage, years=6), 1e-5
-    changes = [Change(-step * each) for each in np.eye(areas)]
-    changes += [Change(units=1 + step / 10 * each) for each in np.eye(3 * areas)]
-    changes += [Change(stores=1 + step * each) for each in np.eye(4 if storage else 0)]
+    changes = [Change(-step * row) for row in np.eye(areas)]
+    changes += [Change(units=1 + step / 10 * row) for row in np.eye(3 * areas)]
+    changes += [Change(stores=1 + step * row) for row in np.eye(4 if storage else 0)]
     base, *others = energies(histories, Change(), *changes)
     found = histories.marginal_eens()
     assert found.firm.any()

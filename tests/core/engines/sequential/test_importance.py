@@ -7,7 +7,7 @@ import pytest
 
 from gridrel import Fleet
 from gridrel.cache import TABLES
-from gridrel.diagnostics import DoubtWarning, collect
+from gridrel.diagnostics import Option, collect
 from gridrel.engines.sequential import Change, Histories
 from gridrel.engines.sequential._control_variates import ControlVariates, exact_means
 from gridrel.engines.sequential._days import DayScreen
@@ -196,8 +196,9 @@ def test_a_rare_risk_from_few_years_comes_with_a_warning():
         lambda years: firm_needed(Study(*RARE, years=years), 0.1, "eens"),
         lambda years: simulate(Study(*RARE).system.network, RARE[-1], years=years),
     ):
-        with pytest.warns(DoubtWarning, match="few of the 100 sampled years.*years=400"):
-            assert ask(100).run.description.endswith("give more years")
+        with collect() as said:
+            assert ask(100).run.outcome
+        assert Option("years", 400) in {found.code: found.fix for found in said}["few_deficits"]
         assert "few_deficits" not in said_by(ask, 1000)[1]
 
 

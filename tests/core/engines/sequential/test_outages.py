@@ -83,7 +83,7 @@ def test_a_small_unit_shows_its_true_saving():
     loads = {"A": rts79.hourly_load()}
     more = pd.concat([RTS, RTS[RTS.capacity == 20].assign(count=1)])
     for seed in range(3):
-        eens = [plain_years(Network(each, loads), seed=seed).eens[0] for each in (RTS, more)]
+        eens = [plain_years(Network(fleet, loads), seed=seed).eens[0] for fleet in (RTS, more)]
         assert 125 < eens[0] - eens[1] < 200
 
 
@@ -92,7 +92,7 @@ def test_streams_are_exponential_and_independent():
     for values in (first, second):
         assert stats.kstest(values.ravel(), "expon").pvalue > 0.001
     for pair in [(first, second), (first[1:], first[:-1]), (first[:, 1:], first[:, :-1])]:
-        assert abs(np.corrcoef(*(each.ravel() for each in pair))[0, 1]) < 0.012
+        assert abs(np.corrcoef(*(draws.ravel() for draws in pair))[0, 1]) < 0.012
 
 
 def lost(rates, years, **described):

@@ -3,14 +3,16 @@
 import numpy as np
 import pytest
 
-from gridrel import Fleet, GridrelError, Load
+from gridrel import Fleet, Load
+from gridrel.diagnostics import Option
 from gridrel.engines.sequential import Change, Histories
 from gridrel.network import AreaLoads, Network, Storage, area_risk, simulate
+from support.diagnostics import raises
 from support.stores import assert_near, plain_years, random_system
 
 
 def weather(*years, weights=None):
-    labels = np.arange(len(years)).repeat([len(each) for each in years])
+    labels = np.arange(len(years)).repeat([len(year) for year in years])
     return AreaLoads(
         {"A": Load.steps(np.concatenate(years), weather_year=labels, year_weight=weights)}
     )
@@ -32,7 +34,7 @@ def test_a_bad_year_counts_in_the_percentile_by_its_weight(weight, p95):
 def test_without_per_year_a_year_is_one_pass_and_weights_are_refused():
     result = plain_years(Network(100, weather([110], [110, 130])), Storage(15, 15), years=2)
     assert (result.eens[0], result.events[0], result.deficit_days[0]) == (35, 1, 1)
-    with pytest.raises(GridrelError, match="per_year"):
+    with raises("needs_per_year", "loads"):
         plain_years(Network(100, weather([110], [130], weights=[1, 2])))
 
 
@@ -66,12 +68,14 @@ def test_without_stores_every_profile_agrees_with_the_exact_method(seed, areas):
 
 def test_a_year_of_daily_peaks_is_not_taken_for_hours():
     peaks = AreaLoads({"A": [101] * 365})
-    with pytest.raises(GridrelError, match=r"daily peaks; give .*step_hours=24"):
+    with raises("unsure_step", "loads") as caught:
         plain_years(Network(100, peaks))
+    assert Option("step_hours", 24) in caught.value.fix
     assert plain_years(Network(100, peaks.timed(step_hours=24)), years=2).lolh[0] == 8760
     dated = Load.steps([101] * 30, start=np.datetime64("2024-01-01") + np.arange(30))
-    with pytest.raises(GridrelError, match="step_hours=24"):
+    with raises("step_length_unclear", "loads") as caught:
         plain_years(Network(100, {"A": dated}))
+    assert Option("step_hours", 24) in caught.value.fix
 
 
 def test_days_follow_the_timestamps():

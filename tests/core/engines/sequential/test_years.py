@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridrel import Fleet, GridrelError, Load, Series, budget
+from gridrel import Fleet, Load, Series, budget
 from gridrel.cache import TABLES
-from gridrel.engines.flows import _max_flow
 from gridrel.engines.flows._loss_sharing import POLICIES
 from gridrel.engines.monte_carlo._running_moments import UpperQuantile
 from gridrel.network import AreaLoads, Network, Storage, Ties, simulate
 from gridrel_workbooks.datasets import rts79
+from support.diagnostics import raises
 from support.meshes import LOPSIDED
 from support.stores import assert_near, plain_years
 
@@ -141,9 +141,9 @@ def test_the_result_depends_on_the_seed_and_not_on_workers_or_batches(monkeypatc
         )
 
 
-def test_an_event_that_spans_two_chunks_of_steps_counts_once(monkeypatch):
-    monkeypatch.setattr(_max_flow, "_CHUNK_CELLS", 1)
-    result = plain_years(Network(100, {"A": [0] * 23 + [101] * 170 + [0, 101]}), years=3)
+def test_an_event_that_spans_two_chunks_of_steps_counts_once():
+    """There are some 68,000 steps in deficit, which are worked on about 30,000 at a time."""
+    result = plain_years(Network(100, {"A": [0] * 23 + [101] * 170 + [0, 101]}), years=400)
     assert (result.lolh[0], result.events[0], result.deficit_days[0]) == (171, 2, 9)
 
 
@@ -171,18 +171,21 @@ def test_the_running_percentile_is_numpys(samples):
     assert quantile.value_and_error()[0] == pytest.approx(np.quantile(values, 0.95, axis=1))
 
 
+EVEN = {"A": 1, "B": 1}
+
+
 @pytest.mark.parametrize(
-    ("network", "storage", "reason"),
+    ("network", "storage", "refusal"),
     [
-        (Network(Fleet(10, 0.1), {"A": [5, 5]}), None, '"mttr": is missing or 0 for the 10 MW'),
-        (Network(Series([0, 9], [0.5, 0.5]), {"A": [5, 5]}), None, "is a series"),
-        (Network(9, {"A": Load.steps(5, 2)}), None, '"A" is a distribution'),
-        (Network(9, {"A": Load.steps([5, 5], hours=[1, 2])}), None, "different lengths"),
-        (Network(0, {"A": 1, "B": 1}, Ties("A", "B", 5, outage_rate=0.1)), None, 'from "A" to "B"'),
-        (Network(0, {"A": 1, "B": 1}), Storage(1, 1), "say where each store is"),
-        (Network(0, {"A": 1, "B": 1}), Storage(1, 1, ["C"]), 'storage: names "C"'),
+        (Network(Fleet(10, 0.1), {"A": [5, 5]}), None, ("missing_mttr", "units")),
+        (Network(Series([0, 9], [0.5, 0.5]), {"A": [5, 5]}), None, ("not_chronological", "units")),
+        (Network(9, {"A": Load.steps(5, 2)}), None, ("not_chronological", "loads")),
+        (Network(9, {"A": Load.steps([5, 5], hours=[1, 2])}), None, ("unequal_steps", "loads")),
+        (Network(0, EVEN, Ties("A", "B", 5, outage_rate=0.1)), None, ("missing_mttr", "ties")),
+        (Network(0, EVEN), Storage(1, 1), ("missing_area", "storage")),
+        (Network(0, EVEN), Storage(1, 1, ["C"]), ("unknown_area", "storage")),
     ],
 )
-def test_what_has_no_chronology_or_place_is_refused(network, storage, reason):
-    with pytest.raises(GridrelError, match=reason):
+def test_what_has_no_chronology_or_place_is_refused(network, storage, refusal):
+    with raises(*refusal):
         plain_years(network, storage)

@@ -102,8 +102,8 @@ def test_discrete_normal_and_stepped_loads_and_a_series_of_supply(policy):
     loads = {"A": Series([50, 95], [0.99, 0.01]), "B": Load.steps(60, 8), "C": Load.steps(70, 12)}
     assert_like_exact(chain(loads, units), policy)
     hourly = AreaLoads({"A": [60, 90], "B": [50, 80], "C": [99, 70]}).with_relative_spread(0.05)
-    for each in (hourly, hourly.with_stepped_spread()):
-        assert_like_exact(chain(each, units), policy)
+    for loads in (hourly, hourly.with_stepped_spread()):
+        assert_like_exact(chain(loads, units), policy)
 
 
 def test_an_area_that_is_short_only_when_two_ties_are_out_and_a_neighbour_is_short():
@@ -184,7 +184,7 @@ def test_rounding_makes_no_deficit():
 def test_the_result_depends_on_the_seed_and_not_on_workers_or_batches(monkeypatch):
     def frames(seed, executor=None):
         options = {"seed": seed, "relative_error": 0.004, "executor": executor}
-        return [each(TRIANGLE, **options).to_frame().to_csv() for each in (area_risk, tie_flow)]
+        return [ask(TRIANGLE, **options).to_frame().to_csv() for ask in (area_risk, tie_flow)]
 
     alone = frames(1)
     assert frames(2)[0] != alone[0]
