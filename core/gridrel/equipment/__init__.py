@@ -47,14 +47,14 @@ from gridrel.equipment.life._histogram import LifeHistogram, life_histogram
 from gridrel.equipment.life._kaplan_meier import EmpiricalLife, empirical_life
 from gridrel.equipment.life._records import LifeData, interval_data
 from gridrel.equipment.life._register import ages_in_service, register_data
-from gridrel.equipment.outages._functions import (
+from gridrel.equipment.outages._rates import (
+    Eford,
+    OutageStats,
+    OutageUnits,
     eford,
-    outage_by_weather,
-    outage_profile,
     outage_stats,
     outage_units,
 )
-from gridrel.equipment.outages._rates import Eford, OutageStats, OutageUnits
 from gridrel.equipment.outages._records import (
     EventKind,
     OutageLog,
@@ -65,7 +65,12 @@ from gridrel.equipment.outages._records import (
     note_dropped,
     warn_of_rows,
 )
-from gridrel.equipment.outages._weather import OutageProfile, OutagesByWeather
+from gridrel.equipment.outages._weather import (
+    OutageProfile,
+    OutagesByWeather,
+    outage_by_weather,
+    outage_profile,
+)
 
 __all__ = [
     "Eford",

@@ -1,6 +1,8 @@
 """What each unit had lost at each moment, once overlapping events are combined."""
 
 from dataclasses import dataclass
+from datetime import date
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,6 +17,9 @@ from gridrel.equipment.outages._records import (
 )
 from gridrel.equipment.outages._selection import all_units, of_causes, period
 from gridrel.errors import UnreadableError
+from gridrel.system import reader
+
+Moment: TypeAlias = date | str | float | None
 
 # Shares that are multiples of this add up exactly, in any order.
 _GRAIN = 2.0**-40
@@ -27,15 +32,16 @@ _TOUCHING_MINUTES = 1
 class History:
     """Segments in which nothing changes, by unit and then by time. Inactive time has none."""
 
+    log: OutageLog
     units: UnitRecords
     period: tuple[float, float]
+    failed_starts: Floats  # of each unit
     unit: Integers
     start: Floats
     end: Floats
     forced: Floats  # shares of the unit's capacity
     planned: Floats
     is_reserve: Flags
-    failed_starts: Floats  # of each unit
 
     @property
     def is_out(self) -> Flags:
@@ -58,15 +64,23 @@ class History:
 
 
 def history_of(
-    log: OutageLog,
-    given: UnitRecords | None,
-    start: float | None,
-    end: float | None,
+    events: object,
+    given: object,
+    from_: Moment,
+    to: Moment,
     causes: str | None,
     without: str | None,
+    date_order: str | None,
 ) -> History:
-    units, unit = all_units(log, given)
-    start, end = period(log, start, end)
+    io = reader()
+    log: OutageLog = io.outage_table(events, "events", date_order)
+    listed = None if given is None else io.outage_table(given, "units", date_order)
+    first, last = (
+        None if cell is None else io.read_bound(cell, name, log.utc_offset, date_order)
+        for name, cell in (("from", from_), ("to", to))
+    )
+    units, unit = all_units(log, listed)
+    start, end = period(log, first, last)
     is_full = np.isnan(log.available) & np.isnan(log.lost)
     share = _shares(log, unit, units, is_full)
     is_within = np.minimum(log.end, end) > np.maximum(log.start, start)
@@ -106,8 +120,7 @@ def history_of(
     failed = np.bincount(unit, is_kept & log.is_failed_start & (log.start >= start), count)
     text = f"{is_kept.sum():,} of its events count, from {written(start)} to {written(end)}"
     note("events", "read", text)
-    owner, since, until, forced, planned, is_reserve = (column[is_active] for column in segments)
-    return History(units, (start, end), owner, since, until, forced, planned, is_reserve, failed)
+    return History(log, units, (start, end), failed, *(column[is_active] for column in segments))
 
 
 def _shares(log: OutageLog, unit: Integers, units: UnitRecords, is_full: Flags) -> Floats:

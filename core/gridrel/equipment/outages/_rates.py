@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridrel.arrays import HOURS_PER_YEAR, Floats, Integers
+from gridrel.checks import choice, one_non_negative
 from gridrel.diagnostics import Option, note, warn
-from gridrel.equipment.outages._history import History
+from gridrel.equipment.outages._history import History, Moment, history_of
 from gridrel.equipment.outages._records import UnitHours, UnitRecords
 from gridrel.errors import NoAnswerError, OutOfRangeError, UnreadableError
 from gridrel.results import Result
+from gridrel.system import reader
 
 _HOURS_PER_WEEK = 168
 
@@ -55,16 +57,31 @@ class Eford(Result):
     eford: Floats
 
 
-def eford_table(hours: UnitHours) -> Eford:
-    lost, demanded = _in_demand(hours)
-    pooled = _ratio(np.nansum(hours.capacity * lost), np.nansum(hours.capacity * demanded))
-    return Eford([*hours.name, "all"], np.append(_ratio(lost, demanded), pooled))
+def eford(hours: object) -> Eford:
+    """The equivalent forced outage rate on demand, from each unit's hours, outages and starts."""
+    sums: UnitHours = reader().outage_table(hours, "hours")
+    lost, demanded = _in_demand(sums)
+    pooled = _ratio(np.nansum(sums.capacity * lost), np.nansum(sums.capacity * demanded))
+    return Eford([*sums.name, "all"], np.append(_ratio(lost, demanded), pooled))
 
 
-def stats_table(history: History, is_gads: bool, by: str) -> OutageStats:
-    units, hours = history.units, _unit_hours(history, is_gads)
-    names, group = classes(units) if by == "class" else (units.name, np.arange(len(units.name)))
-    weight = weights(units, group)
+def outage_stats(
+    events: object,
+    units: object = None,
+    *,
+    by: str = "unit",
+    from_: Moment = None,
+    to: Moment = None,
+    causes: str | None = None,
+    without: str | None = None,
+    date_order: str | None = None,
+) -> OutageStats:
+    """Hours lost and outage rates, `by` "unit" or "class"."""
+    history = history_of(events, units, from_, to, causes, without, date_order)
+    listed, hours = history.units, _unit_hours(history)
+    is_by_class = choice(by, ["unit", "class"], "by") == "class"
+    names, group = classes(listed) if is_by_class else (listed.name, np.arange(len(listed.name)))
+    weight = weights(listed, group)
 
     def mean(values: Floats) -> Floats:
         return np.bincount(group, weight * values)
@@ -80,7 +97,7 @@ def stats_table(history: History, is_gads: bool, by: str) -> OutageStats:
     lost, demanded = (np.where(is_idle, np.nan_to_num(part), part) for part in (lost, demanded))
     return OutageStats(
         names,
-        np.bincount(group, units.capacity),
+        np.bincount(group, listed.capacity),
         period,
         forced,
         planned,
@@ -93,8 +110,30 @@ def stats_table(history: History, is_gads: bool, by: str) -> OutageStats:
     )
 
 
-def units_table(history: History, is_gads: bool, class_years: float, profiles: bool) -> OutageUnits:
-    units, hours = history.units, _unit_hours(history, is_gads)
+def outage_units(
+    events: object,
+    units: object = None,
+    *,
+    class_years: float = 0,
+    profiles: bool = False,
+    from_: Moment = None,
+    to: Moment = None,
+    causes: str | None = None,
+    without: str | None = None,
+    date_order: str | None = None,
+) -> OutageUnits:
+    """The units for a study, each with `class_years` of its class's record added to its own.
+
+    A study takes its `to_frame()`. With `profiles`, each unit names the column that
+    `outage_profile` gives for its class.
+    """
+    years = one_non_negative(class_years, "class_years")
+    history = history_of(events, units, from_, to, causes, without, date_order)
+    return _units_table(history, years, profiles)
+
+
+def _units_table(history: History, class_years: float, profiles: bool) -> OutageUnits:
+    units, hours = history.units, _unit_hours(history)
     require_capacities(units)
     group, period = classes(units)[1], history.hours(1)
     forced, planned = history.hours(history.forced), history.hours(history.planned)
@@ -108,12 +147,10 @@ def units_table(history: History, is_gads: bool, class_years: float, profiles: b
         lost, whole = own + years * np.nan_to_num(yearly)
         return _ratio(lost, whole), 1 - _ratio(own[1], whole)
 
-    eford, share = (
-        with_class(parts, units.capacity)
-        for parts in (_in_demand(hours), (forced, period - planned))
-    )
-    has_eford = ~np.isnan(eford[0]) & ~np.isnan(hours.service_hours)
-    rate, borrowed = np.where(has_eford, eford, share)
+    on_demand = with_class(_in_demand(hours), units.capacity)
+    share = with_class((forced, period - planned), units.capacity)
+    has_eford = ~np.isnan(on_demand[0]) & ~np.isnan(hours.service_hours)
+    rate, borrowed = np.where(has_eford, on_demand, share)
     kept = np.unique(history.unit[history.end == history.period[1]])
     _check_units(units, kept, rate)
     if class_years and set(units.class_) == {"all"}:
@@ -181,9 +218,9 @@ def weights(units: UnitRecords, group: Integers) -> Floats:
     return size / np.bincount(group, size)[group]
 
 
-def _unit_hours(history: History, is_gads: bool) -> UnitHours:
+def _unit_hours(history: History) -> UnitHours:
     """Hours in service are NaN unless the log or the units say when each unit ran."""
-    units, is_out = history.units, history.is_out
+    units, is_out, is_gads = history.units, history.is_out, history.log.is_gads
     is_down, is_reserve = is_out & (history.forced > 0), history.is_reserve & ~is_out
     available, reserve = history.hours(~is_out), history.hours(is_reserve)
     is_given = ~np.isnan(units.service_hours)

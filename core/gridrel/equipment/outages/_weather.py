@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy import special
 
 from gridrel.arrays import Floats
+from gridrel.checks import one_positive
 from gridrel.diagnostics import Option, note, warn
-from gridrel.equipment.outages._history import History
-from gridrel.equipment.outages._rates import classes, profile_name, weights
+from gridrel.equipment.outages._history import Moment, history_of
+from gridrel.equipment.outages._rates import classes, profile_name, require_capacities, weights
 from gridrel.equipment.outages._records import RateBands, Temperatures, written
 from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.limits import check_size
 from gridrel.results import Result
-from gridrel.system import listed, name_key
+from gridrel.system import listed, name_key, reader
 
 _MOST_BANDS = 200
 _TAIL = 0.025
@@ -43,11 +44,25 @@ class OutageProfile(Result):
         return self.profiles
 
 
-def weather_table(
-    history: History, weather: Temperatures, utc_offset: float | None, width: float
+def outage_by_weather(
+    events: object,
+    units: object,
+    weather: object,
+    *,
+    band: float = 5,
+    from_: Moment = None,
+    to: Moment = None,
+    causes: str | None = None,
+    without: str | None = None,
+    date_order: str | None = None,
 ) -> OutagesByWeather:
-    since, until, temperature = _readings(weather, utc_offset, *history.period)
-    bands, band = np.unique(np.floor(temperature / width + 1e-9), return_inverse=True)
+    """The share of each class on forced outage, in bands of temperature `band` degrees wide."""
+    width = one_positive(band, "band")
+    history = history_of(events, units, from_, to, causes, without, date_order)
+    require_capacities(history.units)
+    readings = reader().outage_table(weather, "weather", date_order)
+    since, until, temperature = _readings(readings, history.log.utc_offset, *history.period)
+    bands, of_reading = np.unique(np.floor(temperature / width + 1e-9), return_inverse=True)
     check_size(len(bands), _MOST_BANDS, "options", "bands", ("raise ", Option("band")))
     edges = np.clip(np.round([bands * width, (bands + 1) * width], 9), *_extremes(temperature))
     names, group = classes(history.units)
@@ -65,7 +80,7 @@ def weather_table(
     usual_hours = np.where(outages > 0, lasting / np.maximum(outages, 1), np.inf)
     knots, columns = np.column_stack([since, until]).ravel(), []
     for number in range(len(bands)):
-        steps = np.column_stack([np.zeros(len(band)), (until - since) * (band == number)])
+        steps = np.column_stack([np.zeros(len(since)), (until - since) * (of_reading == number)])
         passed = np.cumsum(steps) / 60
         hours = np.interp(history.end, knots, passed) - np.interp(history.start, knots, passed)
         exposed = by_class(of_class, weight * hours * (1 - history.planned))
@@ -119,27 +134,30 @@ def _bounds(lost: Floats, variance: Floats, one_more: Floats) -> tuple[Floats, F
 
     def quantile(mean: Floats, spread: Floats, probability: float) -> Floats:
         scale = np.divide(spread, mean, out=np.ones(len(mean)), where=mean > 0)
-        return np.where(mean > 0, scale * gammaincinv(mean / scale, probability), 0)
+        return np.where(mean > 0, scale * special.gammaincinv(mean / scale, probability), 0)
 
     extra = np.maximum(one_more, variance / np.where(lost > 0, lost, 1))
     return quantile(lost, variance, _TAIL), quantile(lost + extra, variance + extra**2, 1 - _TAIL)
 
 
-def profile_table(rates: RateBands, temperatures: Floats, class_: str | None) -> OutageProfile:
-    keys = np.array([name_key(name) for name in rates.class_])
-    names = dict(zip(keys.tolist(), rates.class_, strict=True))
+def outage_profile(rates: object, temperatures: object, class_: str | None = None) -> OutageProfile:
+    """The outage rate at each temperature, for one class of `rates` or for all."""
+    bands: RateBands = reader().outage_table(rates, "rates")
+    degrees: Floats = reader().outage_table(temperatures, "temperatures")
+    keys = np.array([name_key(name) for name in bands.class_])
+    names = dict(zip(keys.tolist(), bands.class_, strict=True))
     if class_ is not None and name_key(class_) not in names:
         problem = f'"{class_}" is not in rates; use {listed(names.values())}'
         raise UnreadableError("class", problem, code="unknown_choice")
     profiles = {}
     for key in names if class_ is None else [name_key(class_)]:
-        rows = np.flatnonzero((keys == key) & ~np.isnan(rates.forced_share))
+        rows = np.flatnonzero((keys == key) & ~np.isnan(bands.forced_share))
         if not len(rows):
             problem = f'has no rate for "{names[key]}"; take a longer period, or leave it out'
             raise NoAnswerError("rates", problem, code="no_rate")
-        rows = rows[np.argsort(rates.band_from[rows])]
-        nearest = _nearest_band(rates.band_from[rows], rates.band_to[rows], temperatures)
-        profiles[profile_name(names[key])] = profile = rates.forced_share[rows][nearest]
+        rows = rows[np.argsort(bands.band_from[rows])]
+        nearest = _nearest_band(bands.band_from[rows], bands.band_to[rows], degrees)
+        profiles[profile_name(names[key])] = profile = bands.forced_share[rows][nearest]
         if not profile.all():
             problem = f'"{names[key]}" had no outage in some band, where it would now never fail'
             fix = "take a longer period, or raise ", Option("band")
