@@ -11,7 +11,7 @@ from gridrel.arrays import HOURS_PER_YEAR, Floats
 from gridrel.checks import fraction, positive
 from gridrel.diagnostics import Filter, Fix, note
 from gridrel.equipment import MarkovModel, checked_components, state_key
-from gridrel.errors import UnreadableError
+from gridrel.errors import GridrelError, UnreadableError
 from gridrel.io.parsing.measures import PER_YEAR, TEXT
 from gridrel.io.parsing.numbers import looks_numeric, numbers_in, require_filled
 from gridrel.io.reader import hints
@@ -124,23 +124,20 @@ def _or_inverse(table: Table, numbers: Floats, other: str, is_needed: Any = True
     is_wanted = np.isnan(numbers) & is_needed
     if other not in table:
         return numbers
-    _warn_of_disagreement(table, numbers, other)
-    if not is_wanted.any():
+    try:
+        inverse = table.numbers(other, blank=math.nan)
+    except GridrelError:
+        if is_wanted.any():
+            raise
         return numbers
-    inverse = table.numbers(other, blank=math.nan)
+    product = numbers * inverse / HOURS_PER_YEAR
+    if (differs := (product > 0) & (abs(product - 1) > _ROUNDING)).any():
+        problem = f"{shown(table.headings[other].text)} disagrees with the column that is read"
+        row = table.row_numbers[int(differs.argmax())]
+        table.warn("columns_disagree", problem, "keep one of the two, or check their units", row)
     with table.locating(other):
         positive(np.where(is_wanted & ~np.isnan(inverse), inverse, 1.0), table.argument)
     return np.where(is_wanted, HOURS_PER_YEAR / inverse, numbers)
-
-
-def _warn_of_disagreement(table: Table, numbers: Floats, other: str) -> None:
-    heading = table.headings[other]
-    product = numbers * numbers_in(table.cells(other)) * float(heading.size) / HOURS_PER_YEAR
-    differs = (product > 0) & (abs(product - 1) > _ROUNDING)
-    if differs.any() and heading.units_at is None:
-        problem = f"{shown(heading.text)} is ignored, and disagrees with the column that is read"
-        row = table.row_numbers[int(differs.argmax())]
-        table.warn("columns_disagree", problem, "keep one of the two, or check their units", row)
 
 
 def _require(table: Table, is_given: Any, names: Sequence[str]) -> None:

@@ -101,10 +101,12 @@ def series_from(table: Table, value: str = "value") -> Series:
     frequencies = {
         field.name: table.numbers(field.name) for field in FREQUENCIES if field.name in table
     }
-    grid_step = table.numbers("grid_step", blank=0.0).max()
     with table.locating():
         series = Series(*columns, **frequencies)
-    vars(series)["grid_step"] = float(grid_step)
+    if "grid_step" in table:
+        step = float(table.numbers("grid_step", blank=0.0).max())
+        known = {name: getattr(series, name) for name in frequencies}
+        series = Series.unchecked(series.value, series.probability, known, step)
     _report(table, series, float(columns[1].sum()))
     return series
 
