@@ -150,7 +150,7 @@ def remaining(
         found = equipment.remaining_life(model, ages.age[rows], horizon, group=groups)
         return replace(found, name=None if names is None else names.tolist())
     model = _distribution_of(life, distribution, options)
-    if _mean_life(model) < _OLDEST and ((ages.values > 1900) & (ages.values < 2100)).all():
+    if (abs(ages.values - 2000) < 100).all() and _mean_life(model) < _OLDEST:
         problem = "holds calendar years; enter the years since each instead"
         raise UnreadableError("ages", problem, code="calendar_years")
     return equipment.remaining_life(model, ages.values, horizon)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -10,9 +11,6 @@ from gridrel.checks import one_non_negative, one_positive
 from gridrel.equipment._roots import falling_root
 from gridrel.errors import NoAnswerError, OutOfRangeError
 from gridrel.results import Summary, quantity
-
-# ln Γ(1 + 2x) - 2 ln Γ(1 + x) = x² Σ of these times powers of x, highest first.
-_SERIES = [float((-1) ** k * special.zeta(k) * (2**k - 2) / k) for k in range(17, 1, -1)]
 
 
 @dataclass(frozen=True)
@@ -63,9 +61,15 @@ def _weibull_log_excess(inverse_shape: float) -> float:
     if inverse_shape > 0.05:
         return math.log(math.lgamma(1 + 2 * inverse_shape) - 2 * math.lgamma(1 + inverse_shape))
     total = 0.0
-    for term in _SERIES:
+    for term in _series():
         total = total * inverse_shape + term
     return 2 * math.log(inverse_shape) + math.log(total)
+
+
+@cache
+def _series() -> list[float]:
+    """ln Γ(1 + 2x) - 2 ln Γ(1 + x) = x² Σ of these times powers of x, highest first."""
+    return [float((-1) ** k * special.zeta(k) * (2**k - 2) / k) for k in range(17, 1, -1)]
 
 
 def _log_variation(log_excess: float) -> float:

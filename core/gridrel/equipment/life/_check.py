@@ -29,8 +29,8 @@ _LEAST_FAILURES = 5
 _MOST_BANDS = 10
 # Beyond so many dates of commissioning, those of about a month are taken at their mean.
 _MOST_COHORTS = 600
-# A failure within an interval is spread over so many ages, as the fit would have it.
-_SPREAD = 8
+# A failure within an interval is spread over the ages at these shares of its chance there.
+_SHARES = (np.arange(8) + 0.5) / 8
 # A sample of so many failures is enough to place the bands.
 _MOST_SORTED = 20_000
 
@@ -170,10 +170,10 @@ def _timed(data: LifeData, model: LifetimeModel) -> _Records:
     if data.last_sound is None:
         return records
     is_between = data.last_sound < data.time
-    low, high = data.last_sound[is_between, None], data.time[is_between, None]
-    shares = model.failed_within(low, high - low) * (np.arange(_SPREAD) + 0.5) / _SPREAD
-    ages = model.age_at(model.log_survival(low) + np.log1p(-shares))
-    parts = np.where(is_between, _SPREAD, 1)
+    low, high = ends = np.array([data.last_sound, data.time])[:, is_between, None]
+    at_low, at_high = model.log_survival(ends)
+    ages = model.age_at(at_low + np.log1p(np.expm1(at_high - at_low) * _SHARES))
+    parts = np.where(is_between, len(_SHARES), 1)
     records = records._replace(units=data.count / parts)
     records = _Records._make(None if column is None else column.repeat(parts) for column in records)
     records.time[is_between.repeat(parts)] = np.fmin(np.fmax(ages, low), high).ravel()
@@ -189,8 +189,8 @@ class _Bands:
         ages, units = records.time[failed], records.units[failed]
         self.edges = edges = self._round_edges(ages, units)
         self.observed = np.bincount(edges[1:-1].searchsorted(ages), units, len(edges) - 1)
-        self.expected = self._gathered(lambda age: -model.log_survival(age))
         hazards = -model.log_survival(edges)
+        self.expected = self._gathered(lambda age: -model.log_survival(age), hazards)
         self.stage = np.log(hazards[1:] + hazards[:-1])
 
     @property
@@ -199,13 +199,13 @@ class _Bands:
 
     @property
     def exposure(self) -> Floats:
-        return self._gathered(lambda age: age)
+        return self._gathered(lambda age: age, self.edges)
 
-    def _gathered(self, measure: _Measure) -> Floats:
+    def _gathered(self, measure: _Measure, at_edges: Floats) -> Floats:
         """Up to an edge, a unit has gathered what that age gives, held within its own watch."""
         time, _, units, entry, _ = self.records
-        at_exit, at_edges = measure(time), measure(self.edges).tolist()
-        reached = (np.minimum(at_exit, at_edge) for at_edge in at_edges)
+        at_exit = measure(time)
+        reached = (np.minimum(at_exit, at_edge) for at_edge in at_edges.tolist())
         if entry is not None:
             at_entry = measure(entry)
             reached = (np.maximum(at_edge - at_entry, 0.0) for at_edge in reached)

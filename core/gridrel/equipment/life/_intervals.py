@@ -157,48 +157,31 @@ class IntervalLikelihood(Likelihood):
         score = slope * ends - shift
         log_probability, density = self._terms(score, 0.0)
         density[0] *= -1
-        bend = density * family.density_slopes(score, 0.0)[0]
-        moment = density * ends
-        rise, turn = density[0] + density[1], moment[0] + moment[1]
-        weighted = self.weight * rise
+        # The slope of each term in its score, and that slope's own, in the order of `_powers`.
+        rises, bends = [density.ravel()], [(density * family.density_slopes(score, 0.0)[0]).ravel()]
         height = self.weight @ log_probability
-        first = np.array([weighted.sum(), self.weight @ turn])
-        second = self._end_powers @ bend.ravel()
-        second -= (weighted @ rise, weighted @ turn, (self.weight * turn) @ turn)
         place, count = self._failed
-        if len(place):
-            score, timed = slope * place - shift, count.sum()
-            gradient, curvature = family.density_slopes(score, 0.0)
-            height += count @ family.log_density(score, 0.0) + timed * math.log(slope)
-            first += self._failure_powers[:2] @ gradient + (0.0, timed / slope)
-            second += self._failure_powers @ curvature - (0.0, 0.0, timed / slope**2)
-        place, count = self._survived
-        if len(place):
+        if timed := float(count.sum()):
             score = slope * place - shift
-            hazard = np.exp(family.log_hazard(score, 0.0))
-            height += count @ family.log_survival(score, 0.0)
-            first -= self._survivor_powers[:2] @ hazard
-            gradient, _ = family.density_slopes(score, 0.0)
-            second -= self._survivor_powers @ (hazard * (hazard + gradient))
-        (by_score, by_slope), (plain, cross, square) = first.tolist(), second.tolist()
-        return float(height), -by_score, by_slope, (plain, -cross, square)
+            height += count @ family.log_density(score, 0.0) + timed * math.log(slope)
+            gradient, curvature = family.density_slopes(score, 0.0)
+            rises, bends = [*rises, gradient], [*bends, curvature]
+        place, count = self._survived
+        score = slope * place - shift
+        height += count @ family.log_survival(score, 0.0)
+        hazard = np.exp(family.log_hazard(score, 0.0))
+        bends.append(-hazard * (hazard + family.density_slopes(score, 0.0)[0]))
+        by_score, by_slope = (self._powers[:2] @ np.concatenate([*rises, -hazard])).tolist()
+        plain, cross, square = (self._powers @ np.concatenate(bends)).tolist()
+        # An interval's two ends stand within one logarithm, which adds the square of its slope.
+        slopes = np.array([density, density * ends]).sum(axis=1)
+        (less_plain, less_cross), (_, less_square) = ((slopes * self.weight) @ slopes.T).tolist()
+        curve = plain - less_plain, less_cross - cross, square - less_square - timed / slope**2
+        return float(height), -by_score, by_slope + timed / slope, curve
 
     @cached_property
-    def _end_powers(self) -> Floats:
-        return _powers(self.ends, self.weight).reshape(3, -1)
-
-    @cached_property
-    def _failure_powers(self) -> Floats:
-        return _powers(*self._failed)
-
-    @cached_property
-    def _survivor_powers(self) -> Floats:
-        return _powers(*self._survived)
-
-
-def _powers(place: Floats, weight: Floats) -> Floats:
-    """The weight times 1, the place and its square."""
-    powers = np.empty((3, *place.shape))
-    powers[0], powers[1] = weight, weight * place
-    powers[2] = powers[1] * place
-    return powers
+    def _powers(self) -> Floats:
+        """The weights of the ends, failures and survivors, times 1, the place and its square."""
+        terms = *((end, self.weight) for end in self.ends), self._failed, self._survived
+        place, weight = map(np.concatenate, zip(*terms, strict=True))
+        return np.array([weight, weight * place, weight * place * place])
