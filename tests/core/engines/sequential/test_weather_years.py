@@ -69,12 +69,12 @@ def test_a_year_of_daily_peaks_is_not_taken_for_hours():
     peaks = AreaLoads({"A": [101] * 365})
     with raises("unsure_step", "loads") as caught:
         plain_years(Network(100, peaks))
-    assert caught.value.fix[1][:2] == ("step_hours", 24)
+    assert (caught.value.fix[1].name, caught.value.fix[1].value) == ("step_hours", 24)
     assert plain_years(Network(100, peaks.timed(step_hours=24)), years=2).lolh[0] == 8760
     dated = Load.steps([101] * 30, start=np.datetime64("2024-01-01") + np.arange(30))
     with raises("step_length_unclear", "loads") as caught:
         plain_years(Network(100, {"A": dated}))
-    assert caught.value.fix[1][:2] == ("step_hours", 24)
+    assert (caught.value.fix[1].name, caught.value.fix[1].value) == ("step_hours", 24)
 
 
 def test_days_follow_the_timestamps():
