@@ -31,6 +31,8 @@ _MOST_BANDS = 10
 _MOST_COHORTS = 600
 # A failure within an interval is spread over the ages at these shares of its chance there.
 _SHARES = (np.arange(8) + 0.5) / 8
+# Among more failures, neighbouring intervals are so alike that they take the shares in turn.
+_MANY_FAILURES = 5000
 # A sample of so many failures is enough to place the bands.
 _MOST_SORTED = 20_000
 
@@ -170,13 +172,15 @@ def _timed(data: LifeData, model: LifetimeModel) -> _Records:
     if data.last_sound is None:
         return records
     is_between = data.last_sound < data.time
-    low, high = ends = np.array([data.last_sound, data.time])[:, is_between, None]
-    at_low, at_high = model.log_survival(ends)
-    ages = model.age_at(at_low + np.log1p(np.expm1(at_high - at_low) * _SHARES))
-    parts = np.where(is_between, len(_SHARES), 1)
+    parts = np.where(is_between & (data.count * _MANY_FAILURES >= data.failures), len(_SHARES), 1)
+    ends = np.array([data.last_sound[is_between], data.time[is_between]])
+    both = np.array([*ends, *model.log_survival(ends)])
+    low, high, at_low, at_high = both.repeat(parts[is_between], axis=1)
+    shares = _SHARES[np.arange(len(low)) % len(_SHARES)]
+    ages = model.age_at(at_low + np.log1p(np.expm1(at_high - at_low) * shares))
     records = records._replace(units=data.count / parts)
     records = _Records._make(None if column is None else column.repeat(parts) for column in records)
-    records.time[is_between.repeat(parts)] = np.fmin(np.fmax(ages, low), high).ravel()
+    records.time[is_between.repeat(parts)] = np.fmin(np.fmax(ages, low), high)
     return records
 
 
@@ -276,8 +280,9 @@ def _cohorts_in_service(
     enters, leaves = row + enters, row + leaves
 
     def in_service(weight: Floats) -> Floats:
-        change = np.bincount(enters, weight, cells) - np.bincount(leaves, weight, cells)
-        return change.reshape(-1, len(edges)).cumsum(axis=1).ravel()
+        change = np.bincount(enters, weight, cells).reshape(-1, len(edges))
+        np.subtract.at(change.ravel(), leaves, weight)
+        return change.cumsum(axis=1, out=change).ravel()
 
     staying = in_service(units)
     present = np.flatnonzero(staying > 1e-6)

@@ -95,6 +95,18 @@ def test_a_row_for_each_inspected_unit_gives_what_rows_with_counts_do(entry):
     assert equipment.check_life(many).expected == approx(equipment.check_life(few).expected)
 
 
+def test_very_many_intervals_fall_in_the_bands_as_the_fit_would_have_it():
+    random = np.random.default_rng(0)
+    life, step = 40 * random.weibull(3, 8000), random.uniform(2, 8, 8000)
+    lower = life // step * step
+    fit = fit_life(equipment.interval_data(lower, lower + step))
+    table = equipment.check_life(fit)
+    edges = np.array([[float(label.split()[-1])] for label in table.period])
+    by_then = (fit.sf(lower) - fit.sf(edges)) / (fit.sf(lower) - fit.sf(lower + step))
+    # Chance alone moves these counts by some 25.
+    assert table.observed.cumsum() == approx(by_then.clip(0, 1).sum(axis=1), abs=15)
+
+
 def test_points_are_ranked_even_if_the_fit_is_too_large_to_hold():
     assert [*equipment.life_ranks([1e-300, 1e300, 1.7e308], [1, 1, 0], [1, 1, 3]).rank] == [1, 2]
 
