@@ -9,6 +9,7 @@ from support.results import columns, summary
 
 WEIBULL = [["shape", 3], ["scale", 40]]
 FLEET = [["age", "count"], [10, 50], [30, 30], [45, 20]]
+DATED = [["Installed", "Retired"], [1990, 2020], [1980, 2001], [2000, None]]
 RECORDS = rows_of({"time": AGES, "failed": FAILED})
 HOURS = rows_of({"Running hours": [3000 * age for age in AGES], "failed": FAILED})
 
@@ -73,6 +74,14 @@ def test_a_unit_beside_a_parameter_counts_and_a_second_value_is_a_warning():
                 ["Installed", "count", "Failed"],
                 *([2024 - age, count, None] for age, count in FLEET[1:]),
                 [1960, 4, 2001],
+            ],
+            "as_of=2024",
+        ),
+        (
+            [
+                ["Installed", "count", "End date", "Status"],
+                *([2024 - age, count, 2024, "Active"] for age, count in FLEET[1:]),
+                [1960, 4, 2024, "Failed"],
             ],
             "as_of=2024",
         ),
@@ -168,6 +177,8 @@ def test_lives_and_ages_that_are_refused(life, ages, options, reason):
         ([1990, 2005], None, ("calendar_years", "fleet")),
         ([["Installed"], [1990]], None, ("missing_as_of", "fleet")),
         ([*FLEET, [-1, 2]], None, ("negative", "fleet", 5, "age")),
+        ([*DATED, [1995, 2040]], "as_of=2024", ("out_of_range", "fleet", 5, "Retired")),
+        ([*DATED, [1995, "no"]], "as_of=2024", ("unclear_date", "fleet", 5, "Retired")),
         (FLEET, "replace=soon", ("unknown_choice", "options", None, "replace")),
     ],
 )

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridrel.arrays import Floats
-from gridrel.checks import non_negative, whole
+from gridrel.arrays import Flags, Floats
+from gridrel.checks import non_negative, require, whole
 from gridrel.diagnostics import note
-from gridrel.equipment import ages_in_service
+from gridrel.equipment import ages_in_service, decimal_years
 from gridrel.io.parsing.numbers import looks_numeric
 from gridrel.io.reader.context import option
 from gridrel.io.reader.matching import read_table
@@ -21,7 +21,7 @@ from gridrel.io.tables.life.dates import read_moments
 from gridrel.io.tables.life.form import Sniff
 from gridrel.io.tables.life.labels import groups_in, names_in, with_group
 from gridrel.io.tables.life.outcomes import are_dated
-from gridrel.io.tables.life.register import no_as_of
+from gridrel.io.tables.life.register import closes_with_register, no_as_of
 from gridrel.io.tables.life.status import Status, read_status
 from gridrel.io.tables.life.status_signs import mentions_outcomes
 from gridrel.io.tables.life.units import YEARS, Times, Unit, one_unit, read_times
@@ -70,10 +70,10 @@ def read_fleet(value: Rows, argument: str) -> InService:
     schema = _BY_DATES if is_register else FLEET
     table = read_table(rows, argument, schema, with_group(sniff.header(schema), argument))
     refuse_units_without(table, "in_service" if is_register else "age", "enter it, or drop the row")
+    if is_register and option("as_of") is None:
+        raise no_as_of(argument)
     remains, count = _remaining(table), read_counts(table)
     if is_register:
-        if option("as_of") is None:
-            raise no_as_of(argument)
         start = read_moments(table, ["in_service"])["in_service"]
         with table.locating():
             age = ages_in_service(start, option("as_of"))
@@ -103,7 +103,17 @@ def _is_register(sniff: Sniff) -> bool:
     return sniff.has_start_dates() and not sniff.having(FLEET, "age")
 
 
-def _remaining(table: Table) -> Floats:
-    remains = ~(are_dated(table, "failed_on") | are_dated(table, "retired_on"))
+def _remaining(table: Table) -> Flags:
+    has_failed, is_retired = are_dated(table, "failed_on"), are_dated(table, "retired_on")
     status = read_status(table, is_for_fleet=True)
-    return remains if status is None else remains & (status <= Status.SOUND)
+    status = np.full(len(table), Status.UNKNOWN) if status is None else status
+    if "in_service" in table and (has_failed | is_retired).any():
+        ends = read_moments(table, ["in_service", "failed_on", "retired_on"])
+        today = decimal_years(np.array([option("as_of")]))
+        for name in (name for name in ("failed_on", "retired_on") if name in table):
+            with table.locating(name):
+                problem = "is after as_of; leave it blank if the unit is in service then"
+                require(~(decimal_years(ends[name]) > today), "", problem)
+        if "retired_on" in table:
+            is_retired &= ~closes_with_register(ends["retired_on"], status)
+    return ~(has_failed | is_retired) & (status <= Status.SOUND)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from gridrel import UnreadableError
-from gridrel.arrays import Floats
+from gridrel.arrays import Flags, Floats, Integers
 from gridrel.diagnostics import Option, note
 from gridrel.equipment import LifeData, decimal_years, register_data
 from gridrel.io.reader.context import option
 from gridrel.io.reader.table import Table
 from gridrel.io.tables.counts import read_counts
 from gridrel.io.tables.life.columns import refuse_rows, refuse_units_without
-from gridrel.io.tables.life.dates import read_moments
+from gridrel.io.tables.life.dates import Moments, read_moments
 from gridrel.io.tables.life.outcomes import read_outcomes
 from gridrel.io.tables.life.status import Status
 
@@ -39,9 +39,7 @@ def read_register(table: Table) -> LifeData:
     if option("as_of") is None and not ended.all():
         raise no_as_of(table.argument)
     if option("as_of") is not None and "retired_on" in table:
-        # A unit whose record merely closes with the register is still in service.
-        is_current = decimal_years(retired_on) == decimal_years(np.array([option("as_of")]))
-        retired_on = np.where(is_current & (status == Status.SOUND), blank, retired_on)
+        retired_on = np.where(closes_with_register(retired_on, status), blank, retired_on)
     count = read_counts(table)
     # Beside a status, one column holds the dates of both failures and retirements.
     ends = table.with_headings(table.headings | {"failed_on": table.headings[end]})
@@ -59,6 +57,12 @@ def read_register(table: Table) -> LifeData:
     start = decimal_years(dates["in_service"])
     warn_of_lost_failures(table, start, decimal_years(failed_on) - start)
     return data
+
+
+def closes_with_register(retired_on: Moments, status: Integers) -> Flags:
+    """A sound unit whose record merely ends at as_of is still in service."""
+    is_current = decimal_years(retired_on) == decimal_years(np.array([option("as_of")]))
+    return is_current & (status == Status.SOUND)
 
 
 def no_as_of(argument: str) -> UnreadableError:
