@@ -17,7 +17,7 @@ from gridrel_addin.hosts.calc.addresses import Area, Place, Range, Reference, ad
 from gridrel_addin.hosts.calc.package import Package
 from gridrel_addin.hosts.calc.sheet import array_area
 from gridrel_addin.hosts.calc.syntax import Parsed, parse
-from gridrel_addin.hosts.calc.values import Array, Failed, Unsupported, as_rows, types_of
+from gridrel_addin.hosts.calc.values import Array, Failed, Unsupported, as_rows
 
 # Each sheet's columns, by their numbers, from row 1.
 Columns: TypeAlias = dict[str, dict[int, list[Any]]]
@@ -158,7 +158,7 @@ class Cells:
         }
         self._block = lru_cache(maxsize=16)(self._read_block)
         # Whole columns as arrays, since many ranges of a long table overlap.
-        self._typed: dict[str, dict[int, tuple[Any, Any]]] = {sheet: {} for sheet in saved}
+        self._typed: dict[str, dict[int, Array]] = {sheet: {} for sheet in saved}
         self.sheets_named = cache(self._sheets_named)
         self._last_row = 0
         for formula in formulas:
@@ -182,8 +182,10 @@ class Cells:
         """Its cells, with one value or with rows of their size."""
         top, left, bottom, right = formula.area
         columns, typed = self._columns[formula.sheet], self._typed[formula.sheet]
-        if top == bottom <= len(columns.get(left, ())) and left == right and left not in typed:
+        if top == bottom <= len(columns.get(left, ())) and left == right:
             columns[left][top - 1] = value
+            if left in typed:
+                typed[left].put(top - 1, value)
             return
         for number in range(left, right + 1):
             column = columns.setdefault(number, [])
@@ -236,15 +238,15 @@ class Cells:
         (top, left, bottom, right), (height, width) = cells.area, cells.area.shape
         if height * width > _MOST_CELLS:
             raise Unsupported(f"all of the {height * width:,} cells in {cells.area}")
-        block, types = np.empty((height, width), object), np.full((height, width), id(type(None)))
+        array, typed = Array.blank((height, width)), self._typed[cells.sheet]
         for number, column in self._columns[cells.sheet].items():
-            if left <= number <= right and (part := column[top - 1 : bottom]):
-                kept = self._typed[cells.sheet] if len(part) == len(column) else {}
-                own = kept[number] = kept.get(number) or (np.fromiter(part, object), types_of(part))
-                block[: len(part), number - left], types[: len(part), number - left] = own
-        array = Array(block, types)
+            if left <= number <= right and top <= len(column):
+                if number not in typed:
+                    typed[number] = Array(np.fromiter(column, object))
+                count = min(bottom, len(column)) - top + 1
+                array.paste(np.s_[:count, number - left], typed[number], np.s_[top - 1 : bottom])
         if (is_waiting := array.holds(FormulaResult)).any():
-            raise _not_ready(block[is_waiting])
+            raise _not_ready(array.cells[is_waiting])
         return array
 
     def trimmed(self, cells: Range, is_wanted: bool = True) -> Range:

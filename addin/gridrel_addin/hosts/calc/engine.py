@@ -78,9 +78,8 @@ def _configuration(is_1904: bool) -> formualizer.WorkbookConfig:
 
 def _literal(value: Any) -> str:
     if isinstance(value, Array | list):
-        value = value if isinstance(value, Array) else Array.of([value])
-        numbers = value.checked().cells[value.holds(float)]
-        return "{" + ";".join(map(repr, numbers)) + "}"
+        array = value if isinstance(value, Array) else Array.of([value])
+        return "{" + ";".join(map(repr, array.only_numbers.tolist())) + "}"
     return '"' + value.replace('"', '""') + '"' if type(value) is str else repr(value).upper()
 
 

@@ -154,8 +154,8 @@ def _count(number: float) -> int:
 def _numbers(*parts: Array | list[Any]) -> NDArray[np.float64]:
     if parts and Array not in map(type, parts):
         return np.array([cell for cell in _checked(parts) if type(cell) is float])
-    arrays = [part if isinstance(part, Array) else Array.of([part]) for part in parts]
-    return np.concatenate([array.checked().numbers[array.holds(float)] for array in arrays])
+    found = [part.only_numbers if isinstance(part, Array) else _numbers(part) for part in parts]
+    return found[0] if len(found) == 1 else np.concatenate(found)
 
 
 def _checked(parts: Iterable[Array | list[Any]]) -> list[Any]:
@@ -167,8 +167,10 @@ def _checked(parts: Iterable[Array | list[Any]]) -> list[Any]:
 
 
 def _count_numbers(*parts: Array | list[Any]) -> int:
-    arrays = (part if isinstance(part, Array) else Array.of([part]) for part in parts)
-    return sum(int(array.holds(float).sum()) for array in arrays)
+    return sum(
+        int(part.holds(float).sum()) if isinstance(part, Array) else [*map(type, part)].count(float)
+        for part in parts
+    )
 
 
 def _summary(function: Callable[..., Any], fewest: int = 0, error: Any = CellError.DIV) -> Any:
@@ -237,7 +239,8 @@ def _if(summary: Callable[[Array], Any]) -> Callable[..., Any]:
     return lambda array, criterion, values=None: function(values or array, array, criterion)
 
 
-_sum, _average = _summary(math.fsum), _summary(lambda x: np.add.reduce(x) / len(x), 1)
+_sum = _summary(lambda numbers: math.fsum(numbers.data))
+_average = _summary(lambda numbers: np.add.reduce(numbers) / len(numbers), 1)
 _max, _min = _summary(np.maximum.reduce, 1, 0.0), _summary(np.minimum.reduce, 1, 0.0)
 
 _OURS: dict[str, tuple[str, Callable[..., Any]]] = {

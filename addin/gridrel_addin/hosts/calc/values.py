@@ -6,7 +6,7 @@ A value is a float, text, a logical, a `CellError`, None for a blank, or an `Arr
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from datetime import datetime, timedelta
@@ -42,22 +42,31 @@ class Failed(Exception):
     """Carries the error value that a function gives."""
 
 
-def types_of(values: Iterable[Any]) -> NDArray[np.intp]:
-    return np.fromiter(map(id, map(type, values)), np.intp)
-
-
 class Array:
     """Rows and columns of values. The cached views make criteria and lookups quick."""
 
-    def __init__(self, cells: NDArray[Any], types: NDArray[np.intp] | None = None) -> None:
+    def __init__(self, cells: NDArray[Any]) -> None:
         self._given = cells
-        if types is not None:
-            self._types = types
         self.shape: tuple[int, ...] = cells.shape
         if cells.dtype == float:
             self.numbers, self._types = cells, np.full(cells.shape, id(float))
         elif cells.dtype == object:
             self.cells = cells
+
+    @staticmethod
+    def blank(shape: tuple[int, int]) -> "Array":
+        array = Array(np.empty(shape, object))
+        array._types, array.numbers = np.full(shape, id(type(None))), np.full(shape, np.nan)
+        return array
+
+    def paste(self, place: Any, source: "Array", part: Any) -> None:
+        """Copy some cells with their types and numbers, which are slow to find anew."""
+        self.cells[place], self._types[place] = source.cells[part], source._types[part]  # noqa: SLF001
+        self.numbers[place] = source.numbers[part]
+
+    def put(self, place: Any, value: Any) -> None:
+        self.cells[place], self._types[place] = value, id(type(value))
+        self.numbers[place] = value if type(value) is float else np.nan
 
     @cached_property
     def cells(self) -> NDArray[Any]:
@@ -74,7 +83,7 @@ class Array:
 
     @cached_property
     def _types(self) -> NDArray[np.intp]:
-        return types_of(self.cells.flat).reshape(self.shape)
+        return np.fromiter(map(id, map(type, self.cells.flat)), np.intp).reshape(self.shape)
 
     def holds(self, kind: type) -> NDArray[np.bool_]:
         return self._types == id(kind)
@@ -83,6 +92,11 @@ class Array:
     def numbers(self) -> NDArray[np.float64]:
         """NaN for all else."""
         return np.where(self.holds(float), self.cells, np.nan).astype(float)
+
+    @cached_property
+    def only_numbers(self) -> NDArray[np.float64]:
+        """In one row. It fails with the first error value."""
+        return self.checked().numbers[self.holds(float)]
 
     @cached_property
     def texts(self) -> NDArray[Any]:
