@@ -333,7 +333,8 @@ class Evaluation:
         if name not in FUNCTIONS or bool(rank) != (FUNCTIONS[name][0] == "Rn"):
             raise TypeError
         if type(array := self._whole(node)) is Range:
-            array = self._cells.listed(array, self._formula, "all" * (options % 2), options < 4)
+            hidden = "all" if options % 2 else ""
+            array = self._cells.listed(array, self._formula, hidden, options < 4)
         array = Array.of(array)
         if options & 2:
             array = Array(np.where(array.holds(CellError), np.array(None), array.cells))

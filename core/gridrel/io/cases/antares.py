@@ -5,13 +5,11 @@ import numpy as np
 from gridrel import NoAnswerError
 from gridrel.arrays import Floats
 from gridrel.io.cases.antares_files import DAYS, HOURS, Section, Study, identifier
-from gridrel.io.cases.case import Case, Values
+from gridrel.io.cases.case import UNLIMITED, Case, Values
 from gridrel.io.cases.folders import Folder
-from gridrel.io.cases.rates import Outages, Rates
+from gridrel.io.cases.rates import NEVER, Outages, Rates
 from gridrel.io.reader.hints import counted
 
-_NEVER = Outages(0.0)
-_UNLIMITED = 1e9
 _HOURS_A_MONTH = 730
 
 
@@ -91,7 +89,7 @@ def _add_thermal(study: Study, case: Case, area: str, area_name: str, cluster: S
         text = "thermal series hold outages already drawn, so the risk is that of those draws alone"
         if np.ptp(mw):
             case.approximate(text, name)
-        case.add_unit(name, area_name, class_, mw, _NEVER, nameplate=size * net)
+        case.add_unit(name, area_name, class_, mw, NEVER, nameplate=size * net)
         return
     modulation = study.matrix(f"input/thermal/prepro/{folder}/modulation.txt", HOURS, [1, 1, 1])
     data = f"input/thermal/prepro/{folder}/data.txt"
@@ -143,7 +141,7 @@ def _add_output(
         case.note("read", "negative output is added to the load", name)
         case.add_load(area, np.maximum(-mw, 0.0))
     if mw.max() > 0:
-        case.add_unit(name, area, class_, np.maximum(mw, 0.0), _NEVER, nameplate=nameplate)
+        case.add_unit(name, area, class_, np.maximum(mw, 0.0), NEVER, nameplate=nameplate)
 
 
 def _add_hydro(study: Study, case: Case, area: str, name: str) -> None:
@@ -180,7 +178,7 @@ def _add_hydro(study: Study, case: Case, area: str, name: str) -> None:
         case.approximate(text, title)
     text = "water is kept for deficits, with no rule curves, daily limits or minimum generation"
     case.approximate(text, title)
-    case.add_store(title, name, "Hydro", most, energy, _NEVER, inflow=inflow, **columns)
+    case.add_store(title, name, "Hydro", most, energy, NEVER, inflow=inflow, **columns)
 
 
 def _add_store(study: Study, case: Case, area: str, area_name: str, store: Section) -> None:
@@ -213,7 +211,7 @@ def _add_store(study: Study, case: Case, area: str, area_name: str, store: Secti
     case.add_store(
         *(name, area_name, store.text("group", "Other1"), power),
         store.number("reservoircapacity") * most * out,
-        _NEVER,
+        NEVER,
         inflow=np.maximum(inflow, 0.0),
         efficiency=store.number("efficiency", 1) * out or 1.0,
         charge_power=charge,
@@ -233,7 +231,7 @@ def _add_links(study: Study, case: Case, area: str, areas: dict[str, str]) -> No
             choice = for_all
         limits: list[Values]
         if choice.startswith(("false", "null", "ignore", "infinite")):
-            limits = [_UNLIMITED * choice.startswith("infinite")] * 2
+            limits = [UNLIMITED if choice.startswith("infinite") else 0.0] * 2
         elif study.version < (8, 2):
             matrix = study.matrix(f"{folder}/{other}.txt", HOURS, [0, 0], is_needed=True)
             limits = [study.by_step(matrix[:, way]) for way in (0, 1)]

@@ -7,9 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridrel import UnreadableError
 from gridrel.arrays import Floats
-from gridrel.io.cases.case import Steps
+from gridrel.io.cases.case import Steps, check_version
 from gridrel.io.cases.folders import Folder, damaged
 from gridrel.limits import MAX_LOAD_STEPS, check_size
 
@@ -139,12 +138,8 @@ class Study:
         if not found:
             raise self.folder.damaged("study.antares", "gives no version")
         major, minor = (int(part) for part in found.groups() if part)
-        if not _VERSIONS[0] <= (major, minor) <= _VERSIONS[1]:
-            known = " to ".join(f"{a}.{b}" for a, b in _VERSIONS)
-            problem = f"is of version {major}.{minor}, and gridrel reads {known}"
-            is_newer = (major, minor) > _VERSIONS[1]
-            fix = "look for a newer gridrel" if is_newer else "upgrade the study in Antares"
-            raise UnreadableError(self.folder.name, problem, code="unsupported_version", fix=fix)
+        upgrade = "upgrade the study in Antares"
+        check_version(self.folder.name, "Antares's version", (major, minor), *_VERSIONS, upgrade)
         return major, minor
 
 

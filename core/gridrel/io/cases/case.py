@@ -11,19 +11,20 @@ from gridrel import GridrelError, NoAnswerError, System, UnreadableError
 from gridrel.arrays import Floats, Timestamps
 from gridrel.diagnostics import Diagnostic, Kind, Option, collect, report
 from gridrel.io.cases.headers import profile_header
-from gridrel.io.cases.rates import Outages, Rates
+from gridrel.io.cases.rates import NEVER, Outages, Rates
 from gridrel.io.reader.hints import counted
 from gridrel.limits import MAX_AREA_STEPS, MAX_AREAS, MAX_LOAD_STEPS, check_size
 from gridrel.system import SYSTEM, AreaLoads, Fleet, Load, Rows, Storage, Ties, listed, name_key
 
 # A number, or one for each step.
 Values: TypeAlias = Any
+Version: TypeAlias = tuple[int, ...]
 MAX_PROFILE_VALUES = 100_000_000
 # An error of this share of the peak load can double the risk.
 _MATERIAL = 0.02
 # A row with no unit size that is above this is more likely a fleet than a unit.
 _LARGEST_UNIT, _LARGEST_SHARE = 1700.0, 0.1
-_NEVER = Outages(0.0)
+UNLIMITED = 1e9
 
 
 class Steps(NamedTuple):
@@ -66,9 +67,11 @@ class Case:
         self._at_stake: dict[tuple[Kind, str, str], float] = {}
         self._unsized: list[tuple[str, float]] = []
 
-    @property
-    def has_stores(self) -> bool:
-        return bool(self._rows[Storage])
+    def refuse_stores(self, steps: str, fix: str) -> None:
+        """For `steps` that are no run of time."""
+        if self._rows[Storage]:
+            problem = f"{steps}, which cannot carry storage"
+            raise NoAnswerError(self.path, problem, code="not_chronological", fix=fix)
 
     def note(self, kind: Kind, text: str, *names: str, code: str = "") -> None:
         """Notes with one text are given once, with all of their names."""
@@ -138,7 +141,7 @@ class Case:
         self._rows[Fleet].append(row)
 
     def add_tie(
-        self, name: str, ends: Sequence[str], limits: Sequence[Values], outages: Outages = _NEVER
+        self, name: str, ends: Sequence[str], limits: Sequence[Values], outages: Outages = NEVER
     ) -> None:
         """`limits` are the MW forward and back."""
         start, end = (self._known(area, name) for area in ends)
@@ -209,9 +212,8 @@ class Case:
         nothing = {"name": "No units", "capacity": 0.0, "outage_rate": 0.0}
         self._rows[Fleet] += [nothing | {"area": area} for area in self.loads if area not in served]
         with collect() as later:
-            tables = (self._table(kind) for kind in (Fleet, Ties, Storage))
-            units, ties, storage = tables
             try:
+                units, ties, storage = map(self._table, (Fleet, Ties, Storage))
                 system = System(units, self._area_loads(), ties, storage)
             except GridrelError as error:
                 raise self._in_the_case(error) from None
@@ -294,10 +296,7 @@ class Case:
                 column = [row.get(header, 1) for row in rows]
             is_area = header in ("area", "from", "to")
             columns[header] = list(map(_area_name, column)) if is_area else column
-        try:
-            return kind.of_columns(columns) if rows else None
-        except GridrelError as error:
-            raise self._in_the_case(error) from None
+        return kind.of_columns(columns) if rows else None
 
     def _area_loads(self) -> AreaLoads:
         size, hours, start, years = self.steps
@@ -317,6 +316,17 @@ class Case:
             error.argument, error.row = f'{error.argument}, "{name}"', None
         error.argument = f"{self.path}, {error.argument}"
         return error
+
+
+def check_version(
+    place: str, what: str, found: Version, oldest: Version, newest: Version, upgrade: str
+) -> None:
+    """`upgrade` is the fix for one that is too old."""
+    if not oldest <= found <= newest:
+        has, first, last = (".".join(map(str, version)) for version in (found, oldest, newest))
+        problem = f"has {what} {has}, and gridrel reads {first} to {last}"
+        fix = "look for a newer gridrel" if found > newest else upgrade
+        raise UnreadableError(place, problem, code="unsupported_version", fix=fix)
 
 
 def _area_name(name: str) -> str:

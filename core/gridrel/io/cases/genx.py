@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from gridrel import NoAnswerError, UnreadableError
+from gridrel import UnreadableError
 from gridrel.arrays import Floats
 from gridrel.io.cases.case import Case, Steps
 from gridrel.io.cases.folders import Columns, Folder, damaged
@@ -44,10 +44,9 @@ def read_genx(folder: Folder, rates: Rates) -> Case:
     if len(areas) > 1:
         _add_lines(case, folder)
     case.note("passed_over", "costs, policies, demand curtailment, ramps and unit commitment")
-    if case.has_stores and not is_chronological:
-        problem = "has representative periods, which cannot carry storage"
+    if not is_chronological:
         fix = "put the whole year's series in its folder system"
-        raise NoAnswerError(folder.name, problem, code="not_chronological", fix=fix)
+        case.refuse_stores("has representative periods", fix)
     return case
 
 

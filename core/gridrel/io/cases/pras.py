@@ -10,8 +10,9 @@ import numpy as np
 
 from gridrel import UnreadableError
 from gridrel.io.cases import hdf5
-from gridrel.io.cases.case import MAX_PROFILE_VALUES, Case, Steps, Values
-from gridrel.io.cases.rates import Outages, Rates
+from gridrel.io.cases.case import MAX_PROFILE_VALUES, Case, Steps, Values, check_version
+from gridrel.io.cases.folders import damaged
+from gridrel.io.cases.rates import NEVER, Outages, Rates
 from gridrel.limits import MAX_LOAD_STEPS, MAX_UNITS, check_size
 
 _VERSIONS = (0, 5), (0, 8)
@@ -24,15 +25,12 @@ _YEAR = 8760
 
 def read_pras(file: Any, path: Path, rates: Rates) -> Case:
     version = hdf5.text(file.attrs["pras_dataversion"])
-    _check_version(version, path)
+    numbers = tuple(map(int, re.findall(r"\d+", version)[:2]))
+    check_version(str(path), "PRAS's format", numbers, *_VERSIONS, "save it with a newer PRAS")
     steps = _steps(file, path)
-    units = [
-        _choice(
-            file, f"{kind}_unit", {f"{prefix}{unit}": n for prefix, n in _PREFIXES.items()}, path
-        )
-        for kind, unit in [("power", "W"), ("energy", "Wh")]
-    ]
-    groups = {name: _Group(file, name, path, steps, *units) for name in _GROUPS.split()}
+    to_mw = _choice(file, "power_unit", {f"{key}W": n for key, n in _PREFIXES.items()}, path)
+    to_mwh = _choice(file, "energy_unit", {f"{key}Wh": n for key, n in _PREFIXES.items()}, path)
+    groups = {name: _Group(file, name, path, steps, to_mw, to_mwh) for name in _GROUPS.split()}
     regions = groups["regions"]
     case = Case(str(path), f"a PRAS system of format {version}", steps, regions.names, rates)
     for area, mw in zip(regions.names, regions.values("load"), strict=True):
@@ -130,18 +128,7 @@ class _Group:
         return self._group[name]
 
     def _damaged(self, problem: str) -> UnreadableError:
-        problem = f"{self.name}/{problem}; export the system again"
-        return UnreadableError(str(self._path), problem, code="damaged_case")
-
-
-def _check_version(version: str, path: Path) -> None:
-    numbers = tuple(map(int, re.findall(r"\d+", version)[:2]))
-    if not _VERSIONS[0] <= numbers <= _VERSIONS[1]:
-        known = " to ".join(f"v{major}.{minor}" for major, minor in _VERSIONS)
-        is_newer = numbers > _VERSIONS[1]
-        fix = "look for a newer gridrel" if is_newer else "save it with a newer PRAS"
-        problem = f"has PRAS's format {version[:20]}, and gridrel reads {known}; {fix}"
-        raise UnreadableError(str(path), problem, code="unsupported_version")
+        return damaged(str(self._path), f"{self.name}/{problem}")
 
 
 def _choice(file: Any, attribute: str, choices: dict[str, float], path: Path) -> float:
@@ -169,7 +156,7 @@ def _steps(file: Any, path: Path) -> Steps:
 
 def _outages(failure: Values, repair: Values, steps: Steps) -> Outages:
     if not np.any(failure):
-        return Outages(0.0)
+        return NEVER
     mttr = steps.hours / float(np.mean(repair)) if np.any(repair) else np.nan
     if not (np.ndim(failure) or np.ndim(repair)):
         return Outages(failure / (failure + repair), mttr)

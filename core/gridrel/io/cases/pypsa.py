@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from gridrel import NoAnswerError, UnreadableError
+from gridrel import UnreadableError
 from gridrel.arrays import Timestamps
 from gridrel.diagnostics import Option
-from gridrel.io.cases.case import Case, Steps, Values
+from gridrel.io.cases.case import UNLIMITED, Case, Steps, Values, check_version
 from gridrel.io.cases.folders import Columns, damaged
 from gridrel.io.cases.pypsa_files import StoredNetwork
 from gridrel.io.cases.rates import Rates
 from gridrel.system import listed
 
-_NEWEST_MAJOR = 1
+_VERSIONS = (0,), (1,)
 _ELECTRIC = re.compile(r"ac|dc|el|elec|electric(ity|al)?|power|(low|medium|high)[ _]voltage", re.I)
 _SHEDDING = re.compile(
     r"^load$|unserved|not[ _]served|lost[ _]load|(?<![a-z])((load)?shed(ding)?|voll|ens)(?![a-z])",
@@ -24,16 +24,12 @@ _SHEDDING = re.compile(
 )
 # No fuel costs this much for a MWh, in any of the usual currencies.
 _DEAR = 3000.0
-_UNLIMITED = 1e9
 _COMPONENTS = "generators loads storage_units stores links lines transformers processes"
 
 
 def read_pypsa(network: StoredNetwork, rates: Rates, year: int | None) -> Case:
-    major = re.match(r"\d+", network.version)
-    if major and int(major[0]) > _NEWEST_MAJOR:
-        problem = f"is from PyPSA {network.version[:20]}, and gridrel reads up to {_NEWEST_MAJOR}.x"
-        fix = "look for a newer gridrel"
-        raise UnreadableError(network.name, problem, code="unsupported_version", fix=fix)
+    if major := re.match(r"\d+", network.version):
+        check_version(network.name, "PyPSA's major version", (int(major[0]),), *_VERSIONS, "")
     if len(network.static("scenarios")) or len(network.static("scenario")):
         problem = "has several scenarios; export the network of one"
         raise UnreadableError(network.name, problem, code="several_scenarios")
@@ -70,7 +66,7 @@ def read_pypsa(network: StoredNetwork, rates: Rates, year: int | None) -> Case:
         if generator.bus in areas:
             _add_generator(case, generator)
     for line in items["lines"] + items["transformers"]:
-        limit = min(line.size("s_nom"), _UNLIMITED) * line.series("s_max_pu", 1)
+        limit = min(line.size("s_nom"), UNLIMITED) * line.series("s_max_pu", 1)
         case.add_tie(line.name, line.buses, [limit, limit], rates.if_given(line.class_))
         case.approximate("lines carry any flow within their limits, with no load flow")
     for unit in items["storage_units"]:
@@ -82,10 +78,9 @@ def read_pypsa(network: StoredNetwork, rates: Rates, year: int | None) -> Case:
     if names := _names(network.static("global_constraints")):
         case.note("passed_over", "global constraints", *names)
     case.note("passed_over", "costs, set points, minimum outputs, ramps and unit commitment")
-    if case.has_stores and not snapshots.can_carry_storage:
-        text = "its snapshots stand for unequal or repeated times, which cannot carry storage"
+    if not snapshots.can_carry_storage:
         fix = "export the network with a whole year of even snapshots"
-        raise NoAnswerError(network.name, text, code="not_chronological", fix=fix)
+        case.refuse_stores("its snapshots stand for unequal or repeated times", fix)
     return case
 
 
@@ -315,7 +310,7 @@ class _Sectors:
             self._add_link(link)
         for area in list(case.loads):
             for store in self._at["stores", area]:
-                power = min(store.size("e_nom") / float(np.min(case.steps.hours)), _UNLIMITED)
+                power = min(store.size("e_nom") / float(np.min(case.steps.hours)), UNLIMITED)
                 self._add_store([store], area, power, 1.0, power, 1.0)
         for bus in list(dict.fromkeys([*self._giving, *self._taking])):
             self._add_bus(bus)
@@ -324,7 +319,7 @@ class _Sectors:
             case.approximate("loads of other carriers than electricity are left out", *loads)
 
     def _add_link(self, link: _Item) -> None:
-        case, start, size = self._case, link.bus, min(link.size("p_nom"), _UNLIMITED)
+        case, start, size = self._case, link.bus, min(link.size("p_nom"), UNLIMITED)
         forward = np.maximum(size * link.series("p_max_pu", 1), 0.0)
         back = np.maximum(-size * link.series("p_min_pu", 0), 0.0)
         _note_maintenance(case, link, size)
@@ -402,9 +397,9 @@ class _Sectors:
             for well in self._at["generators", bus]:
                 size = well.number("p_nom", 0)
                 if well.flag("p_nom_extendable", False):
-                    size = min(well.number("p_nom_max", np.inf), _UNLIMITED)
+                    size = min(well.number("p_nom_max", np.inf), UNLIMITED)
                 if well.number("e_sum_max", np.inf) == np.inf:
-                    total += min(size, _UNLIMITED) * np.min(well.series("p_max_pu", 1))
+                    total += min(size, UNLIMITED) * np.min(well.series("p_max_pu", 1))
             total -= sum(np.max(load.series("p_set", 0)) for load in self._at["loads", bus])
         return total
 
@@ -426,7 +421,7 @@ class _Sectors:
     ) -> None:
         case, parts = self._case, []
         for store in stores:
-            size = min(store.size("e_nom"), _UNLIMITED)
+            size = min(store.size("e_nom"), UNLIMITED)
             most, least, loss = (
                 case.steady(store.series(attribute, default), attribute, store.name, power)
                 for attribute, default in [("e_max_pu", 1), ("e_min_pu", 0), ("standing_loss", 0)]

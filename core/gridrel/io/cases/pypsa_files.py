@@ -1,9 +1,12 @@
-"""The tables of a PyPSA network, from a folder of CSV files or from netCDF."""
+"""The tables of a PyPSA network, from a folder of CSV files or from netCDF.
+
+A component's `static` table has a row for each item, with its name first, and none if the network
+lacks it. A `series` has a row for each snapshot, with its index first, and a column for some items.
+"""
 
 import re
-from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,20 +17,7 @@ from gridrel.io.cases.folders import Columns, Folder, damaged
 _SECONDS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
 
 
-class StoredNetwork(ABC):
-    name: str
-    version: str
-
-    @abstractmethod
-    def static(self, component: str) -> Columns:
-        """A row for each item, with its name first. A component that is not there has none."""
-
-    @abstractmethod
-    def series(self, component: str, attribute: str) -> Columns | None:
-        """A row for each snapshot, with its index first, and a column for some of the items."""
-
-
-class CsvNetwork(StoredNetwork):
+class CsvNetwork:
     def __init__(self, folder: Folder) -> None:
         self._folder, self.name = folder, folder.name
         self.version = "".join(self.static("network").texts("pypsa_version", "")[:1])
@@ -41,7 +31,7 @@ class CsvNetwork(StoredNetwork):
         return self._folder.series(name) if name in self._folder else None
 
 
-class NetcdfNetwork(StoredNetwork):
+class NetcdfNetwork:
     def __init__(self, file: Any, path: Path) -> None:
         self._file, self.name = file, str(path)
         self.version = hdf5.text(file.attrs.get("network_pypsa_version", ""))
@@ -76,3 +66,6 @@ class NetcdfNetwork(StoredNetwork):
         if unit not in _SECONDS:
             raise damaged(self.name, f"counts its snapshots in {unit}")
         return np.datetime64(origin[:19], "s") + (values * _SECONDS[unit]).astype("m8[s]")
+
+
+StoredNetwork: TypeAlias = CsvNetwork | NetcdfNetwork

@@ -36,6 +36,9 @@ class Outages(NamedTuple):
         return bool(np.any(self.rate))
 
 
+NEVER = Outages(0.0)
+
+
 class RatesNeeded(UnreadableError):
     """`classes` are those that the table of outage rates must have."""
 
@@ -84,7 +87,7 @@ class Rates:
         return notes
 
     def _found(self, class_: str) -> Outages:
-        return self._by_key.get(_key(class_), ("", Outages(0.0)))[1]
+        return self._by_key.get(_key(class_), ("", NEVER))[1]
 
     def _lacking(self, classes: dict[str, str]) -> list[str]:
         return [name for key, name in classes.items() if key not in self._by_key]

@@ -67,19 +67,27 @@ def _check_points(text: str, name: str) -> None:
         )
 
 
-def _decode(content: bytes, name: str) -> str:
-    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content.count(0) > len(content) / 10:
-        is_little = content[1::2].count(0) > content[::2].count(0)
-        encoding = "utf-16-le" if is_little else "utf-16-be"
+def _encodings(content: bytes) -> Iterator[str]:
+    """Those that it may be in, the likeliest first."""
+    if marked := [encoding for mark, encoding in _MARKS if content.startswith(mark)]:
+        yield marked[0]
+        return
+    if content.count(0) > len(content) / 10:
+        yield "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+        return
+    yield "utf-8"
     # Cyrillic words are runs of high bytes; Western ones have an accent here and there.
     is_cyrillic = len(re.findall(rb"[\xc0-\xff]{2}", content)) > len(
         re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content)
     )
     # Japanese ones have bytes that are only punctuation in those. Its unit of 10 MW hangs on them.
-    japanese = ["cp932"] * bool(re.search(rb"[\x81-\x9f][\x80-\xfc][\x81-\x9f][@-\xfc]", content))
-    guesses = ["utf-8", *japanese, "cp1251" if is_cyrillic else "cp1252"]
-    for candidate in [encoding] if encoding else guesses:
+    if re.search(rb"[\x81-\x9f][\x80-\xfc][\x81-\x9f][@-\xfc]", content):
+        yield "cp932"
+    yield "cp1251" if is_cyrillic else "cp1252"
+
+
+def _decode(content: bytes, name: str) -> str:
+    for candidate in _encodings(content):
         try:
             text = content.decode(candidate)
         except UnicodeDecodeError:
