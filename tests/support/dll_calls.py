@@ -33,7 +33,7 @@ def as_on_linux(cell):
 
 
 def assert_examples_match_linux(addin):
-    examples = [call(name, *each.example.arguments) for name, each in FUNCTIONS.items()]
+    examples = [call(name, *function.example.arguments) for name, function in FUNCTIONS.items()]
     for (name, given), answer in zip(examples, addin.answers(*examples), strict=True):
         function = FUNCTIONS[name]
         assert_gives_example(function, as_rows(answer) if function.example.at else answer)

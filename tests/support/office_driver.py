@@ -98,11 +98,11 @@ class Driver:
         """For each chart on the sheet from the top, the y values that each series has in it."""
         shapes = sorted(self._document.Sheets.getByName(sheet).DrawPage, key=lambda s: s.Position.Y)
         charts = []
-        for shape in (each for each in shapes if hasattr(each, "Model")):
+        for shape in (shape for shape in shapes if hasattr(shape, "Model")):
             [system] = shape.Model.FirstDiagram.CoordinateSystems
-            series = (each for kind in system.ChartTypes for each in kind.DataSeries)
-            values = (each.Values for one in series for each in one.DataSequences)
-            charts.append([each.NumericalData for each in values if each.Role == "values-y"])
+            series = (one for kind in system.ChartTypes for one in kind.DataSeries)
+            values = (data.Values for one in series for data in one.DataSequences)
+            charts.append([data.NumericalData for data in values if data.Role == "values-y"])
         return charts
 
     def print_each_sheet_on_a_page(self, most_rows):
@@ -177,11 +177,11 @@ class Driver:
     def unsigned_negatives(self):
         """The negative numbers on visible sheets that are shown with no minus, near their tops."""
         found = []
-        for sheet in (each for each in self._document.Sheets if each.IsVisible):
+        for sheet in (sheet for sheet in self._document.Sheets if sheet.IsVisible):
             for row, values in enumerate(sheet.getCellRangeByName("A1:AB150").getDataArray()):
                 columns = (at for at, x in enumerate(values) if type(x) is float and x < -0.01)
                 cells = (sheet.getCellByPosition(at, row) for at in columns)
-                found += [each.AbsoluteName for each in cells if "-" not in each.String[:1]]
+                found += [cell.AbsoluteName for cell in cells if "-" not in cell.String[:1]]
         return found
 
     def formula(self, reference):
@@ -265,8 +265,10 @@ class Driver:
     def wizard(self, name):
         """What the function wizard shows."""
         entry = self._create("com.sun.star.sheet.FunctionDescriptions").getByName(name)
-        entry = {each.Name: each.Value for each in entry}
-        arguments = [[each.Name, each.Description, each.IsOptional] for each in entry["Arguments"]]
+        entry = {field.Name: field.Value for field in entry}
+        arguments = [
+            [given.Name, given.Description, given.IsOptional] for given in entry["Arguments"]
+        ]
         return entry["Description"], arguments
 
     def run_vba(self, modules, function):

@@ -25,7 +25,7 @@ class Template:
     def __init__(self, name, folder=WORKBOOKS):
         self.path = folder / f"{name}.xlsx"
         self.package = Package(self.path.read_bytes(), self.path)
-        self.names = {each.get("name"): each.text for each in self.package.defined_names()}
+        self.names = {name.get("name"): name.text for name in self.package.defined_names()}
 
     def place(self, name):
         """The sheet and cells of a name or reference. For a table that grows, all its room."""
@@ -58,7 +58,7 @@ class InOffice(Template):
 
     def paste(self, **inputs):
         # As one edit, so that no half-pasted system is calculated.
-        edits = [self.pasting(*each) for each in inputs.items()]
+        edits = [self.pasting(*item) for item in inputs.items()]
         self.office.replace([[f"{s}!{old}", f"{s}!{new}", rows] for s, old, new, rows in edits])
 
     def __getitem__(self, name):
@@ -90,7 +90,7 @@ class Calculated(Template):
     def __init__(self, name, **inputs):
         super().__init__(name)
         typed = {}
-        for sheet, old, new, rows in (self.pasting(*each) for each in inputs.items()):
+        for sheet, old, new, rows in (self.pasting(*item) for item in inputs.items()):
             for row, column in self.package.sheet(sheet).cells:
                 if old.top <= row <= old.bottom and old.left <= column <= old.right:
                     typed[f"{sheet}!{address(row, column)}"] = None

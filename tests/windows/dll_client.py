@@ -106,7 +106,8 @@ def invoke(server, method, *arguments):
     no_interface, member = (c_uint32 * 4)(), c_int32()
     result, failure = Variant(), Failure()
     references = [
-        Variant(BY_REFERENCE | VARIANT, pointer=ctypes.addressof(each)) for each in arguments[::-1]
+        Variant(BY_REFERENCE | VARIANT, pointer=ctypes.addressof(given))
+        for given in arguments[::-1]
     ]
     parameters = Parameters((Variant * len(references))(*references), None, (len(references), 0))
     code = call_method(

@@ -76,11 +76,11 @@ def test_nor_does_one_such_tie_among_others(size):
 
 def test_what_is_ignored_in_a_wide_system_is_still_told():
     names = [f"Zone {at}" for at in range(29)]
-    loads = [[*names, *(f"wind {each}" for each in names), "Comment"]]
+    loads = [[*names, *(f"wind {area}" for area in names), "Comment"]]
     loads += [[*[80 + hour] * 29, *[0.1 * hour] * 29, "x"] for hour in range(6)]
     header = ["Name", "Class", "Area", "Capacity", "Outage rate", "Count", "Output profile"]
-    units = [header, *(["Gas", "Gas", each, 50, 0.05, 3, None] for each in names)]
-    units += [["Wind", "Wind", each, 10, 0, 1, f"wind {each}"] for each in names]
+    units = [header, *(["Gas", "Gas", area, 50, 0.05, 3, None] for area in names)]
+    units += [["Wind", "Wind", area, 10, 0, 1, f"wind {area}"] for area in names]
     ties = [["From", "To", "Capacity"], [*names[:2], 10]]
     assert len(call("REL_EXPLAIN", "REL_AREAS", units, loads, ties)) > 79
     book = Calculated("areas", units=units, loads=loads, ties=ties, storage=None, years=2)

@@ -7,7 +7,7 @@ def test_the_worked_values():
     book = Calculated("distributions")
     assert [book["clipped_mean"], book["clipped_variance"]] == approx([-33.15102364, 997.8986142])
     examples = Calculated("distributions-examples")
-    found = {each.label: each.value for each in examples.recalculation.results}
+    found = {result.label: result.value for result in examples.recalculation.results}
     assert found["Its standard deviation"] == approx(206.7542)
     assert examples["reaching_statistics"][-1] == ["Probability above 0", approx(0.82)]
 

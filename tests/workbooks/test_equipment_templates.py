@@ -40,7 +40,7 @@ def test_equipment_puts_its_parts_in_series_and_any_may_be_left_out():
     *parts, whole = value("parts")[1:]
     assert parts[2][1:3] == approx([((22 / 19) ** 5.2 - (12 / 19) ** 5.2) / 10, 24])
     assert parts[3][3:] == approx([value("failed_probability"), value("failed_frequency")])
-    assert whole[3] / (1 - whole[3]) == approx(sum(each[3] / (1 - each[3]) for each in parts))
+    assert whole[3] / (1 - whole[3]) == approx(sum(part[3] / (1 - part[3]) for part in parts))
     header = [["Name", "Failure rate", "MTTR"]]
     value = calculated("equipment", sources=header, chain=None, transitions=None, cable_repair=None)
     assert (value("outages"), value("check")) == (0, "OK")

@@ -131,13 +131,13 @@ def test_every_yellow_cell_is_watched_and_no_cell_shows_an_error(name):
     names += [
         name for name in template.names if re.match("study_name|study_date|author|source_of", name)
     ]
-    watched = [template.place(each) for each in names]
+    watched = [template.place(name) for name in names]
     yellow = STYLES["input"]["bg_color"].lstrip("#")
-    for sheet in (each for each in book if each.sheet_state == "visible"):
+    for sheet in (sheet for sheet in book if sheet.sheet_state == "visible"):
         areas = [area for title, area in watched if title == sheet.title]
         # A merged input is watched at its first cell, which alone can hold a value.
         merges = re.findall(rb'<mergeCell ref="(\w+:\w+)"', sheet._get_source().read())
-        for left, top, right, bottom in (range_boundaries(each.decode()) for each in merges):
+        for left, top, right, bottom in (range_boundaries(merge.decode()) for merge in merges):
             if (top, left, top, left) in map(tuple, areas):
                 areas.append((top, left, bottom, right))
         for cell in (c for row in sheet.iter_rows(max_row=150) for c in row if c.fill):
@@ -149,7 +149,7 @@ def test_every_yellow_cell_is_watched_and_no_cell_shows_an_error(name):
                 ), cell
 
 
-@pytest.mark.parametrize("name", [each for each in STUDIES if not each.endswith("-examples")])
+@pytest.mark.parametrize("name", [name for name in STUDIES if not name.endswith("-examples")])
 def test_a_working_template_opens_on_an_answer_with_its_account(name):
     book = Saved(name)
     assert book["answer"].strip().endswith(".")
@@ -161,10 +161,10 @@ def test_a_working_template_opens_on_an_answer_with_its_account(name):
 def test_nothing_is_volatile_or_newer_than_excel_2013(name):
     path = Template(name).path
     package = Package(path.read_bytes(), path)
-    texts = [each.text for each in package.defined_names()]
+    texts = [name.text for name in package.defined_names()]
     texts += [formula.text for sheet in package.sheets.values() for *_, formula in sheet.formulas()]
     called = set(re.findall(r"([\w.]+)\(", re.sub(r'"[^"]*"', "", " ".join(texts))))
-    assert {each for each in called if "." in each} == {"_xlfn.UNICODE"}
+    assert {name for name in called if "." in name} == {"_xlfn.UNICODE"}
     assert not called & {"OFFSET", "INDIRECT", "NOW", "TODAY", "RAND", "IFNA", "IFS", "TEXTJOIN"}
 
 

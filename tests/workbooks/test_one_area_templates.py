@@ -76,7 +76,7 @@ def test_the_cost_curve_runs_past_the_optimum(inputs):
 
 
 def test_wind_that_is_given_as_shares_gets_no_answer():
-    shares = [["Output"], *([each / 400] for each in expansion.wind_output())]
+    shares = [["Output"], *([mw / 400] for mw in expansion.wind_output())]
     answer = Calculated("reserve", wind=shares, wind_capacity=400)["elcc_answer"]
     assert "give its output in MW, not as shares. Mind the warnings" in answer
 

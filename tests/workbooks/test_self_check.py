@@ -11,12 +11,12 @@ PATH = WORKBOOKS / "self-check.xlsx"
 
 
 def verdict(done):
-    return next(each.value for each in done.results if each.label == "The installation")
+    return next(result.value for result in done.results if result.label == "The installation")
 
 
 def test_it_calls_every_function_and_passes():
     done = recalculate(PATH.read_bytes(), PATH)
-    assert {name for each in done.results for name in each.functions} == set(FUNCTIONS)
+    assert {name for result in done.results for name in result.functions} == set(FUNCTIONS)
     assert verdict(done) == "PASS"
 
 
@@ -37,7 +37,9 @@ def test_it_names_the_way_of_calling_that_failed():
 
 
 def test_no_result_is_saved_and_each_is_calculated_afresh():
-    formulas, values = (openpyxl.load_workbook(PATH, data_only=each) for each in (False, True))
+    formulas, values = (
+        openpyxl.load_workbook(PATH, data_only=is_saved) for is_saved in (False, True)
+    )
     saved = {
         values[sheet.title][cell.coordinate].value
         for sheet in formulas

@@ -15,7 +15,7 @@ NUMBER = r"-?\d[\d,]*\.?\d*"
 
 
 def numbers(text):
-    return [float(each.replace(",", "")) for each in re.findall(NUMBER, text)]
+    return [float(found.replace(",", "")) for found in re.findall(NUMBER, text)]
 
 
 def words(text):
@@ -50,7 +50,9 @@ def test_the_commands_print_what_the_page_shows_and_quotes(tmp_path):
         assert numbers(printed) == pytest.approx(numbers(shown), rel=1e-6), command
         for number in re.findall(r"\*\*(.+?)\*\*", prose):
             places = len(number.partition(".")[2])
-            assert numbers(number)[0] in [round(each, places) for each in numbers(printed)], number
+            assert numbers(number)[0] in [round(figure, places) for figure in numbers(printed)], (
+                number
+            )
             quoted += 1
     assert quoted == PAGE.count("**") / 2 > 0
     assert "Battery study" in (tmp_path / "report.html").read_text(encoding="utf-8")

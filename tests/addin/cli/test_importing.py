@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from gridrel import Fleet, GridrelError, System
+from gridrel import Fleet, System
 from gridrel.diagnostics import collect
 from gridrel.io.cases import label
 from gridrel.io.reader.headings import names_field
@@ -137,8 +137,12 @@ def test_nothing_is_overwritten_unasked_and_no_old_table_is_left(tmp_path):
     run(two_areas(storages=[store()]), "-o", "tables")
     case = write_pras("one.pras", {"A": [90, 110]}, generators=[generator("G")])
     (tmp_path / "study.xlsx").write_text("mine")
-    for output in ("tables", "study.xlsx", case):
-        with pytest.raises(GridrelError):
+    for output, code in [
+        ("tables", "file_exists"),
+        ("study.xlsx", "file_exists"),
+        (case, "unknown_file_type"),
+    ]:
+        with raises(code):
             run(case, "-o", output)
     assert (tmp_path / "study.xlsx").read_text() == "mine"
     assert from_tables(tmp_path / "tables").has_stores
@@ -176,8 +180,12 @@ def test_an_operator_s_other_columns_are_not_areas(tmp_path):
 def test_several_loads_may_be_areas(tmp_path):
     demand = "load_1,load_2\n90,41\n150,80\n"
     write_files(tmp_path, {"plants.csv": "MW,FOR,count\n100,0.1,2\n", "demand.csv": demand})
-    with pytest.raises(GridrelError, match='if they are areas, give units a column "area"'):
+    with raises("ambiguous_column", "loads"):
         run(*FROM_FILES)
+    units = "MW,FOR,count,area\n100,0.1,2,load_1\n100,0,1,load_2\n"
+    write_files(tmp_path, {"plants.csv": units})
+    run(*FROM_FILES)
+    assert from_tables(tmp_path / "tables").indices().lolh == pytest.approx(0.01 + 0.19)
 
 
 def test_following_the_hint_about_rates_gives_the_answer(tmp_path):
@@ -188,7 +196,7 @@ def test_following_the_hint_about_rates_gives_the_answer(tmp_path):
         "loads.csv": "name,bus,p_set\nL,bus,50\n",
     }
     write_files(tmp_path / "network", network)
-    with pytest.raises(GridrelError) as refusal:
+    with raises("outages_needed") as refusal:
         run("network", "-o", "tables")
     rates = tmp_path / "rates.csv"
     rates.write_text(filled := rates.read_text("utf-8").replace(",,,", ",0.1,20,"), "utf-8")

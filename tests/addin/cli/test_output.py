@@ -6,11 +6,11 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from gridrel import GridrelError
 from gridrel.io.values import CellError
 from gridrel_addin import call
 from gridrel_addin.cli import app
 from gridrel_addin.cli.printing import rounded_if_sampled
+from support.diagnostics import raises
 
 NAMES = ["=1+1", "@x", "-A", "<r>b</r>", "Юг", "007"]
 LOADS = [["area", "load"], *([name, 1 / 7] for name in NAMES)]
@@ -46,16 +46,16 @@ def test_a_csv_file_holds_every_digit_and_no_formula(written):
 
 def test_nothing_is_overwritten_unasked_and_an_input_never(written, tmp_path):
     (tmp_path / "old.csv").write_text("mine")
-    for flags, reason in [
-        (["old.csv"], "already exists"),
-        (["./loads.csv", "--force"], "is the input"),
-        (["out.txt"], "must end in .csv or .xlsx"),
+    for flags, code in [
+        (["old.csv"], "file_exists"),
+        (["./loads.csv", "--force"], "output_is_input"),
+        (["out.txt"], "unknown_file_type"),
     ]:
-        with pytest.raises(GridrelError, match=reason):
+        with raises(code):
             written("-o", *flags)
     assert (tmp_path / "old.csv").read_text() == "mine"
     assert "eens" in written("-o", "old.csv", "--force").read_text("utf-8-sig")
-    assert sorted(each.name for each in tmp_path.iterdir()) == ["loads.csv", "old.csv"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["loads.csv", "old.csv"]
 
 
 def test_sampled_numbers_are_printed_to_their_errors_and_exact_ones_in_full():

@@ -13,10 +13,11 @@ import pytest
 import xlsxwriter
 from typer.testing import CliRunner
 
-from gridrel_addin import GridrelError, call
+from gridrel_addin import call
 from gridrel_addin.cli import app, workers
 from gridrel_addin.functions import evaluate, find_function, running
 from support.commands import gridrel
+from support.diagnostics import raises
 from support.planning import CANDIDATES, FORECAST
 from support.planning import LOADS as HOURS
 from support.planning import UNITS as FLEET
@@ -30,10 +31,10 @@ YEARS = ["REL_SIMULATE", UNITS, LOADS, TIES, STORE, "years=50000; hours=100; see
 
 def typed(arguments):
     return [
-        "{" + ";".join(",".join(map(str, row)) for row in each) + "}"
-        if isinstance(each, list)
-        else each
-        for each in arguments
+        "{" + ";".join(",".join(map(str, row)) for row in argument) + "}"
+        if isinstance(argument, list)
+        else argument
+        for argument in arguments
     ]
 
 
@@ -42,14 +43,15 @@ def test_workers_give_the_same_digits():
     assert json.loads(done.stdout) == call(*YEARS)
 
 
-def test_progress_is_shown_apart_from_the_result(capsys, monkeypatch):
-    monkeypatch.setattr(workers, "_WORTH_SHOWING", 0)
+def test_the_progress_of_a_long_run_is_shown_apart_from_the_result(capsys):
     with workers.simulating(find_function("REL_SIMULATE"), None, None):
-        call(*YEARS[:-1], "years=50000; hours=100; seed=4")
+        running.running()["progress"](0.0, 0.1)
+        for done in range(101):
+            running.running()["progress"](done, 100.0)
     printed = capsys.readouterr()
     first, *between, last = printed.err.splitlines()
     assert (printed.out, first, last) == ("", "REL_SIMULATE: 0%", "REL_SIMULATE: 100%")
-    assert between
+    assert len(between) == 9
 
 
 def test_a_dask_cluster_does_the_work_and_gives_the_same_digits():
@@ -81,29 +83,29 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_digits():
         assert len(ours) == 1
         client.wait_for_workers(2)
         client.run(lambda: setattr(import_module("gridrel"), "__version__", "0"))
-        with pytest.raises(GridrelError, match="on the scheduler and every worker"):
+        with raises("cluster_failed"):
             workers.simulating(find_function("REL_SIMULATE"), None, address).__enter__()
     assert sum(tasks.values()) > 1
     assert json.loads(done.stdout) == after_a_loss == call(*YEARS)
 
 
 @pytest.mark.parametrize(
-    ("function", "count", "scheduler", "reason"),
+    ("function", "count", "scheduler", "code"),
     [
-        ("REL_SIMULATE", 0, None, "--workers: 0 is out of range"),
-        ("REL_SIMULATE", 2, "", "give only one"),
-        ("REL_SIMULATE", None, "", "--scheduler: is blank"),
-        ("REL_LOLE", 2, None, "REL_LOLE simulates nothing"),
+        ("REL_SIMULATE", 0, None, "out_of_range"),
+        ("REL_SIMULATE", 2, "", "conflicting_flags"),
+        ("REL_SIMULATE", None, "", "missing"),
+        ("REL_LOLE", 2, None, "not_applicable"),
     ],
 )
-def test_flags_that_cannot_apply_are_refused(function, count, scheduler, reason):
-    with pytest.raises(GridrelError, match=reason):
+def test_flags_that_cannot_apply_are_refused(function, count, scheduler, code):
+    with raises(code):
         workers.simulating(find_function(function), count, scheduler).__enter__()
 
 
-def test_a_missing_dask_is_named_with_its_extra(monkeypatch):
+def test_a_missing_dask_is_refused(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(GridrelError, match=r"gridrel\[cluster\]"):
+    with raises("not_installed", "--scheduler"):
         workers.simulating(find_function("REL_SIMULATE"), None, "").__enter__()
 
 
@@ -114,24 +116,23 @@ def test_calc_lifts_the_limit_of_a_cell_only_with_a_flag(tmp_path, monkeypatch):
         sheet.write("C1", '=INDEX(REL_SIMULATE(100, A1:A3, 0, 0, "years=5"), 2, 8)')
         sheet.write("C2", '=REL_CHECK("REL_SIMULATE", 100, A1:A3, 0, 0, "years=5")')
     monkeypatch.setattr(running, "CELL_SECONDS", 0)
-    monkeypatch.setattr(workers, "_WORTH_SHOWING", 0)
     limited = CliRunner().invoke(app, ["calc", str(path)])
     assert limited.exit_code == 1 and "gridrel calc on it with --workers" in limited.stderr
     for count in "12":
         done = CliRunner().invoke(app, ["calc", str(path), "--json", "--workers", count])
         assert json.loads(done.stdout) == {"Sheet1!C1": 50, "Sheet1!C2": "OK"}
-        assert "REL_SIMULATE: 100%" in done.stderr
 
 
 def test_a_process_that_dies_gives_a_cell_its_reason(monkeypatch):
     def submit(*_):
         raise BrokenExecutor
 
-    monkeypatch.setattr(
-        workers, "_processes", lambda _: nullcontext(SimpleNamespace(submit=submit))
-    )
+    pool = nullcontext(SimpleNamespace(submit=submit))
+    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor", lambda *_: pool)
     with workers.simulating_in_cells(2, None):
-        assert "a worker stopped" in evaluate(*YEARS).reason
+        assert [found.code for found in evaluate(*YEARS).diagnostics if found.kind == "error"] == [
+            "worker_lost"
+        ]
 
 
 def test_calc_with_workers_finishes_a_search_that_a_cell_stopped(tmp_path, monkeypatch):
@@ -149,5 +150,6 @@ def test_calc_with_workers_finishes_a_search_that_a_cell_stopped(tmp_path, monke
     stopped = CliRunner().invoke(app, ["calc", str(path), "-o", copy])
     assert "stopped early" in stopped.stdout and "--workers 4" in stopped.stderr
     done = CliRunner().invoke(app, ["calc", copy, "--json", "--strict", "--workers", "2"])
+    assert done.stderr.startswith("REL_LEAST_COST: ") and done.stderr.endswith("%\n")
     total = json.loads(done.stdout)["Sheet1!A1"][-1]
     assert (done.exit_code, total[4], total[-1]) == (0, pytest.approx(17_501_310.16), "optimal")

@@ -21,7 +21,7 @@ def value_of(formula):
     book.active["D3"] = formula
     book.save(content := io.BytesIO())
     formulas = recalculate(content.getvalue(), Path("book.xlsx")).formulas
-    return next(each.value for each in formulas if each.address == "Sheet1!D3")
+    return next(cell.value for cell in formulas if cell.address == "Sheet1!D3")
 
 
 @pytest.mark.parametrize("load", NET_LOADS)

@@ -8,11 +8,11 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from gridrel import GridrelError
 from gridrel_addin.functions import FUNCTIONS
 from gridrel_addin.functions.reference import example_formula
 from gridrel_addin.hosts.calc import recalculate
 from support.commands import WORKBOOKS
+from support.diagnostics import raises
 
 PATH = Path("book.xlsx")
 TWO_UNITS = [["value", "probability"], [0, 0.25], [10, 0.5], [20, 0.25]]
@@ -50,7 +50,7 @@ def edited(content, *replacements):
 
 
 def values(content, **inputs):
-    return [each.value for each in recalculate(content, PATH, inputs).results]
+    return [result.value for result in recalculate(content, PATH, inputs).results]
 
 
 def saved(content, data_only=True):
@@ -58,7 +58,9 @@ def saved(content, data_only=True):
 
 
 def test_every_example_as_a_formula():
-    formulas = {f"A{row}": example_formula(each) for row, each in enumerate(FUNCTIONS.values(), 1)}
+    formulas = {
+        f"A{row}": example_formula(function) for row, function in enumerate(FUNCTIONS.values(), 1)
+    }
     for function, found in zip(FUNCTIONS.values(), values(book(formulas)), strict=True):
         expected = function.example.expected
         if not isinstance(expected, str):
@@ -108,7 +110,7 @@ def test_calls_as_excel_saves_them(prefix):
 )
 def test_formulas(formula, expected):
     recalculation = recalculate(book({"A1": formula}), PATH)
-    assert [each.value for each in recalculation.results] == [expected]
+    assert [result.value for result in recalculation.results] == [expected]
     assert not recalculation.failures
 
 
@@ -122,7 +124,7 @@ def test_each_failure_has_its_own_reason():
         "A6": "=REL_SERIES_BINOMIAL(2,10,0.5)",
         "A7": "in the way",
     }
-    failures = {each.address: each.failure for each in recalculate(book(cells), PATH).failures}
+    failures = {cell.address: cell.failure for cell in recalculate(book(cells), PATH).failures}
     expected = {1: "sd: -1", 2: "sd: -2", 3: "is not known", 4: "circular", 6: "no room"}
     assert list(failures) == [f"My sheet!A{row}" for row in expected]
     for reason, words in zip(failures.values(), expected.values(), strict=True):
@@ -130,7 +132,7 @@ def test_each_failure_has_its_own_reason():
 
 
 def test_a_function_that_the_engine_lacks_cannot_hide_in_iferror():
-    with pytest.raises(GridrelError, match="A1: uses the function MYMACRO"):
+    with raises("unsupported_formula", "My sheet!A1"):
         recalculate(book({"A1": "=REL_CLIPNORM_MEAN(IFERROR(MYMACRO(1),0),1)"}), PATH)
 
 
@@ -190,7 +192,7 @@ def test_a_reference_to_a_spill_follows_its_size():
 
 def test_a_table_that_reads_itself_is_circular():
     content = book({"A1": "=B2"}, [("B1:B2", "=REL_CLIPNORM_MEAN(A1*{1;2},0)")])
-    assert {each.failure for each in recalculate(content, PATH).failures} == {
+    assert {cell.failure for cell in recalculate(content, PATH).failures} == {
         "is part of a circular reference"
     }
 
@@ -269,7 +271,7 @@ def test_a_sheet_is_read_however_its_xml_is_spelt(respell):
     ],
 )
 def test_a_damaged_sheet_of_figures_is_refused(damage):
-    with pytest.raises(GridrelError, match=r"is damaged|cannot calculate it"):
+    with raises("damaged_file"):
         values(with_sheet_of_figures(damage))
 
 
@@ -312,16 +314,16 @@ def test_inputs_are_typed_in_and_text_stays_text(typed, expected):
 
 
 @pytest.mark.parametrize(
-    ("name", "reason"),
+    ("name", "code"),
     [
-        ("peek", "use Sheet!A1 or one of"),
-        ("units", "is a range"),
-        ("B6", "needs its sheet"),
-        ("Arrays!B2", "array"),
+        ("peek", "unknown_cell"),
+        ("units", "not_an_input_cell"),
+        ("B6", "needs_sheet"),
+        ("Arrays!B2", "not_an_input_cell"),
     ],
 )
-def test_inputs_that_cannot_be_set(name, reason):
-    with pytest.raises(GridrelError, match=reason):
+def test_inputs_that_cannot_be_set(name, code):
+    with raises(code, name):
         recalculate((WORKBOOKS / "adequacy.xlsx").read_bytes(), PATH, {name: "1"})
 
 
@@ -339,6 +341,6 @@ def test_a_copy_keeps_formulas_formats_and_charts_and_refreshes_their_data():
 
     def cells(content):
         sheet = saved(content, data_only=False)
-        return {(each.coordinate, each.value, each.style_id) for row in sheet for each in row}
+        return {(cell.coordinate, cell.value, cell.style_id) for row in sheet for cell in row}
 
     assert {value for _, value, _ in cells(content) ^ cells(copy)} == {-100, 12345}

@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from gridrel import GridrelError
 from gridrel_addin.cli.call import read_argument
 from gridrel_addin.hosts.calc import recalculate
 from gridrel_addin.hosts.calc.package import Package
+from support.diagnostics import raises
 
 PATH = Path("book.xlsx")
 SHEET = "Bob's, (2030)!"
@@ -90,7 +90,7 @@ def test_damaged_addresses(old, new):
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in whole.namelist():
             archive.writestr(name, whole.read(name).replace(old, new))
-    with pytest.raises(GridrelError, match="is damaged"):
+    with raises("damaged_file"):
         recalculate(buffer.getvalue(), PATH, {"Calc!D1": "\ufffe"})
 
 

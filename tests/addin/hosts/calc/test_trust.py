@@ -13,11 +13,11 @@ import pytest
 import xlsxwriter
 from typer.testing import CliRunner
 
-from gridrel import GridrelError
 from gridrel_addin.cli import app
 from gridrel_addin.cli.printing import as_warranted, standard_errors
 from gridrel_addin.hosts.calc import recalculate
 from support.commands import CHECKOUT, WORKBOOKS
+from support.diagnostics import raises
 from support.office import require_office
 
 PATH = Path("book.xlsx")
@@ -52,9 +52,8 @@ def run(tmp_path, content, *options):
 
 def test_what_feeds_a_call_is_refused_by_its_cell_and_the_rest_is_left_out(tmp_path):
     cells = PEAKS | {"B1": "=GEOMEAN(peaks)", "B2": "=IFERROR(SUM(B1:B1,A1),0)"}
-    with pytest.raises(GridrelError) as caught:
+    with raises("unsupported_formula", "S!B1"):
         values(book(cells | {"C1": SAME("B2")}))
-    assert (caught.value.code, caught.value.argument) == ("unsupported_formula", "S!B1")
     content = book(cells | {"C1": SAME("A1")})
     done = run(tmp_path, content, "-o", str(tmp_path / "copy.xlsx"))
     assert done.exit_code == 0 and "700" in done.stdout and "S!B1" in done.stderr
@@ -171,7 +170,7 @@ def test_a_date_is_set_as_a_date(is_1904):
     content = book(cells, date_1904=is_1904)
     assert values(content, B1="2026-02-01") == [2032]
     assert values(content, B1="2026-02-01T04:30") == [2027.5]
-    with pytest.raises(GridrelError, match="2026-02-01"):
+    with raises("ambiguous_date", "B1"):
         values(content, B1="1/2/2026")
 
 

@@ -48,10 +48,10 @@ def test_the_linter_finds_nothing_in_our_modules_and_no_error_in_any(path):
     found = analyze_office_file(path)
     assert "GridrelFunctions" in found
     assert [
-        (name, each.message)
+        (name, finding.message)
         for name, findings in found.items()
-        for each in findings
-        if is_ours(name) or each.severity.value == "error"
+        for finding in findings
+        if is_ours(name) or finding.severity.value == "error"
     ] == []
 
 
@@ -101,9 +101,11 @@ def test_the_wizard_is_told_of_every_function_and_argument(modules):
         assert f"Description:={literal(function.help)}" in code
         assert 'Category:="gridrel"' in code
         helps = re.findall(r"helps\(\d+\) = (.*)\r", code)
-        assert helps == [literal(each.help) for each in function.arguments]
+        assert helps == [literal(argument.help) for argument in function.arguments]
         [declared] = re.findall(rf"Function {name}\((.*)\)", modules["GridrelFunctions"])
-        assert declared.count("Optional ") == sum(each.is_optional for each in function.arguments)
+        assert declared.count("Optional ") == sum(
+            argument.is_optional for argument in function.arguments
+        )
         assert len(declared.replace("Optional ", "")) <= 254
 
 
@@ -121,5 +123,5 @@ def test_each_button_has_its_procedure_and_each_template_its_button(path, module
     assert b"2007/relationships/ui/extensibility" in zipfile.ZipFile(path).read("_rels/.rels")
     procedures = re.findall(r"Public Sub (\w+)\(ByVal control", modules["GridrelRibbon"])
     assert set(ribbon.xpath("//@onAction")) == set(procedures)
-    assert ribbon.xpath("//@tag") == [each.name for each in template_paths()]
+    assert ribbon.xpath("//@tag") == [path.name for path in template_paths()]
     assert len(set(identifiers := ribbon.xpath("//@id"))) == len(identifiers)

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from gridrel import GridrelError
 from gridrel_addin.cli import app
 from gridrel_addin.hosts.excel import addin, installation, server, starting
 from gridrel_addin.hosts.libreoffice import programs
 from support.commands import gridrel
+from support.diagnostics import raises
 
 
 @pytest.fixture
@@ -54,8 +54,8 @@ def test_uninstall_removes_exactly_what_install_put_there(xlstart):
 def test_another_file_of_that_name_is_left_alone(xlstart):
     xlstart.mkdir(parents=True)
     (xlstart / "gridrel.xlam").write_text("mine")
-    for command, problem in [("install", "add --force"), ("uninstall", "not written by gridrel")]:
-        with pytest.raises(GridrelError, match=problem):
+    for command, code in [("install", "file_exists"), ("uninstall", "not_our_file")]:
+        with raises(code):
             run(command, "excel")
     assert (xlstart / "gridrel.xlam").read_text() == "mine"
     assert run("install", "excel", "--force").exit_code == 0
@@ -72,7 +72,7 @@ def test_to_only_builds_on_any_system(tmp_path):
 
 def test_other_systems_are_pointed_to_libreoffice(monkeypatch):
     monkeypatch.setattr(installation, "is_supported", lambda: False)
-    with pytest.raises(GridrelError, match=r"only in Excel for Windows.*libreoffice"):
+    with raises("needs_windows"):
         run("install", "excel")
 
 
@@ -135,7 +135,7 @@ def test_the_doctor_advises_pip_only_where_there_is_one(xlstart, tmp_path, monke
 
 def test_a_python_from_the_microsoft_store_is_refused_by_both_commands(xlstart, dll, monkeypatch):
     monkeypatch.setattr(sys, "base_prefix", r"C:\Program Files\WindowsApps\Python.3.12")
-    with pytest.raises(GridrelError, match=r"Microsoft Store.*python\.org"):
+    with raises("store_python"):
         run("install", "excel")
     assert not xlstart.exists()
     assert "FAIL  Excel: this Python: is from the Microsoft Store" in run("doctor").stdout

@@ -5,11 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
-from gridrel import GridrelError
 from gridrel_addin.hosts.excel import server
 from gridrel_addin.hosts.excel.starting import server_command
+from support.diagnostics import raises
 
 PYTHON = Path(sys.executable)
 
@@ -32,5 +30,5 @@ def test_a_spoilt_environment_is_fixed_and_the_cause_of_a_failure_is_logged(tmp_
 
 def test_a_command_that_would_overrun_the_dlls_buffer_is_refused(monkeypatch):
     monkeypatch.setattr(server, "__file__", "C:\\" + "可" * 230)
-    with pytest.raises(GridrelError, match="too long a path"):
+    with raises("path_too_long"):
         server_command(PYTHON)

@@ -43,7 +43,9 @@ def explain(model, cell, reply="7"):
     ],
 )
 def test_the_calls_behind_a_cell_are_explained_and_no_others(model, cell, sources):
-    assert explain(model, cell) == "".join(f"{each}\n<explain_REL_LOLE>\n\n" for each in sources)
+    assert explain(model, cell) == "".join(
+        f"{source}\n<explain_REL_LOLE>\n\n" for source in sources
+    )
 
 
 @pytest.mark.parametrize("cell", ["E1", "F9"])

@@ -161,7 +161,7 @@ def test_python_is_started_in_its_folder_and_a_failure_is_told_once(started):
     trouble = 'Log = "": Trouble = "Could not activate"'
     assert run(started, trouble, "CStr(REL_LOLE(1, 2)) & CStr(REL_LOLE(1, 2))") == "Error 2015" * 2
     told = run(started, "Told")
-    assert [told.count(each) for each in ("gridrel doctor", "the.log", "Could not")] == [1, 1, 1]
+    assert [told.count(text) for text in ("gridrel doctor", "the.log", "Could not")] == [1, 1, 1]
     assert run(started, 'Trouble = ""', "StopPython", "IsError(REL_LOLE(1, 2))") is False
     assert run(started, "Log") == "serve 1 in C:\\Ж;serve -1 in ;serve 1 in C:\\Ж;"
 

@@ -19,7 +19,7 @@ UNITS = [["capacity", "outage_rate", "count"], [100.0, 0.05, 10.0]]
 
 def as_excel(value):
     if isinstance(value, list):
-        return [as_excel(each) for each in value]
+        return [as_excel(part) for part in value]
     return float(value) if type(value) is int else value
 
 
@@ -41,7 +41,7 @@ def through_xlwings(calls):
 
 
 def without_reasons(results):
-    return [each[:5] if str(each).startswith("\x01") else each for each in results]
+    return [result[:5] if str(result).startswith("\x01") else result for result in results]
 
 
 def examples(change=lambda function, given: given):

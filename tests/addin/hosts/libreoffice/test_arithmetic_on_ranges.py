@@ -24,7 +24,7 @@ def test_every_form_in_a_file_gives_the_answer_for_all_rows(office, tmp_path):
         book.active.append(row)
     for name, text in (NAMES | {"risk": f"REL_EENS(100,{NAMES['net']})"}).items():
         book.defined_names[name] = DefinedName(name, attr_text=text)
-    formulas = [*(f"=REL_EENS(100,{each})" for each in NET_LOADS), "=risk"]
+    formulas = [*(f"=REL_EENS(100,{load})" for load in NET_LOADS), "=risk"]
     formulas.append("=REL_EENS(100,A1:INDEX(A1:A9,5)-B1:INDEX(B1:B9,5))")
     formulas.append("=SUMPRODUCT(REL_EENS(100,A1:A5-B1:B5))")
     for column, formula in enumerate(formulas, 4):

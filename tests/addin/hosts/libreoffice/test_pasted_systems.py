@@ -106,7 +106,7 @@ def test_areas_with_one_of_two_ties_scaled_and_a_battery(office):
     assert book["answer"].endswith("is South. Mind the warnings below.")
     assert "covers only 14 days" in book["doubts"]
     stores = [Storage(50, 200 * size, area="South") for size in (0, 1, 2, 4)]
-    by_store = [simulate(network(1), each, years=100).eens[-1] for each in stores]
+    by_store = [simulate(network(1), store, years=100).eens[-1] for store in stores]
     assert columns(book["store_curve"])["Energy not served, MWh"] == approx(by_store)
     assert book.drawn("Storage") == [[approx(by_store)]]
     assert book["eens_with"] == approx(by_store[1])

@@ -166,7 +166,7 @@ def test_days_seasons_and_ties_have_their_worked_values(office):
 
 def test_one_area_with_no_dates_is_exact_and_says_what_it_cannot_show(office):
     load = rts79.hourly_load()
-    hours = [["Load, MW"], *([each] for each in load.tolist())]
+    hours = [["Load, MW"], *([mw] for mw in load.tolist())]
     book = InOffice(office, "study", units=rts79.UNITS, loads=hours, ties=NO_TIES, storage="")
     assert book["lolh"] == pytest.approx(adequacy.lole(fleet_of(rts79.UNITS), load))
     assert book["answer"] == (

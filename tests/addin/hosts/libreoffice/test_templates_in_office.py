@@ -22,12 +22,12 @@ SELF_CHECK = WORKBOOKS / "self-check.xlsx"
 def formula_values(recalculation):
     """The value of each cell that a formula fills, by sheet, row and column."""
     return {
-        (each.sheet, row, column): value
-        for each in recalculation.formulas
+        (formula.sheet, row, column): value
+        for formula in recalculation.formulas
         for row, cells in enumerate(
-            each.value if isinstance(each.value, list) else [[each.value]], each.row
+            formula.value if isinstance(formula.value, list) else [[formula.value]], formula.row
         )
-        for column, value in enumerate(cells, each.column)
+        for column, value in enumerate(cells, formula.column)
     }
 
 

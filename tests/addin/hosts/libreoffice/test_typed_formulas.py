@@ -12,7 +12,7 @@ WORKER = "libreoffice.worker"
 
 def test_the_wizard_has_every_function_with_its_help(sheet):
     for name, function in FUNCTIONS.items():
-        arguments = [[each.name, each.help, each.is_optional] for each in function.arguments]
+        arguments = [[given.name, given.help, given.is_optional] for given in function.arguments]
         description, described = sheet.wizard(name)
         assert description.startswith(function.help) and described == arguments
 

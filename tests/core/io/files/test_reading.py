@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from gridrel import GridrelError
 from gridrel.io.files import disk
 from gridrel_addin import call
 from gridrel_addin.cli.call import read_argument
 from gridrel_addin.hosts.calc import recalculate
+from support.diagnostics import raises
 
 UNITS = [["Name", "Capacity", "FOR"], ["A", 1200.5, 0.04], ["B", 50, 0.1]]
 EXPECTED = call("REL_COPT", UNITS)
@@ -72,7 +72,7 @@ def test_an_error_cell_in_a_workbook_is_not_a_blank(tmp_path):
     rows = read(
         tmp_path, workbook(Data=[["MW", "FOR", "MTTR"], [9, 0.1, ("=1/0", "#DIV/0!")]]), "b.xlsx"
     )
-    with pytest.raises(GridrelError, match='row 3, "MTTR": holds the error #DIV/0!'):
+    with raises("error_in_cell", row=3, column="MTTR"):
         call("REL_COPT", rows)
 
 
@@ -85,41 +85,42 @@ def zipped(**parts):
 
 
 @pytest.mark.parametrize(
-    ("name", "content", "part", "reason"),
+    ("name", "content", "part", "code", "row"),
     [
-        ("a.csv", b"", "", "is empty"),
-        ("a.csv", workbook(Data=UNITS)[4:], "", "is not text"),
-        ("a.csv", b"MW,FOR\n500,9,0,04\n", "", "row 2: has more fields than the header"),
-        ("a.csv", b"Load\n500,1\n600,0\n", "", "row 2: has more fields than the header"),
-        ("a.csv", b'MW,FOR,Name\n5,0.1,"A\n6,0.1,B\n', "", "check its quotes"),
-        ("a.xlsx", b"\xd0\xcf\x11\xe0" + bytes(99), "", "is encrypted"),
-        ("a.xlsx", workbook(Data=UNITS)[:900], "", "is damaged"),
-        ("a.xlsx", zipped(mimetype="other"), "", "is damaged"),
-        ("a.xlsx", workbook(One=UNITS, Two=UNITS), "", "name one of One, Two"),
-        ("a.xlsx", workbook(Data=UNITS), ":Other!A1", 'has no range "Other!A1"'),
-        ("a.xlsx", workbook(Data=[[9, ("=1/10", "")]]), "", "C2 has a formula but no value"),
+        ("a.csv", b"", "", "empty", None),
+        ("a.csv", workbook(Data=UNITS)[4:], "", "damaged_file", None),
+        ("a.csv", b"MW,FOR\n500,9,0,04\n", "", "damaged_file", 2),
+        ("a.csv", b"Load\n500,1\n600,0\n", "", "damaged_file", 2),
+        ("a.csv", b'MW,FOR,Name\n5,0.1,"A\n6,0.1,B\n', "", "damaged_file", None),
+        ("a.xlsx", b"\xd0\xcf\x11\xe0" + bytes(99), "", "file_format", None),
+        ("a.xlsx", workbook(Data=UNITS)[:900], "", "damaged_file", None),
+        ("a.xlsx", zipped(mimetype="other"), "", "damaged_file", None),
+        ("a.xlsx", workbook(One=UNITS, Two=UNITS), "", "no_such_range", None),
+        ("a.xlsx", workbook(Data=UNITS), ":Other!A1", "no_such_range", None),
+        ("a.xlsx", workbook(Data=[[9, ("=1/10", "")]]), "", "not_calculated", None),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_files_that_cannot_be_read(tmp_path, name, content, part, reason):
-    with pytest.raises(GridrelError, match=reason) as raised:
+def test_files_that_cannot_be_read(tmp_path, name, content, part, code, row):
+    with raises(code, row=row) as raised:
         read(tmp_path, content, name, part)
     assert name in str(raised.value)
     assert "\n" not in str(raised.value)
 
 
 def test_missing_locked_and_oversized_files(tmp_path, monkeypatch):
-    with pytest.raises(GridrelError, match="no such file"):
+    with raises("file_not_usable"):
         read_argument(str(tmp_path / "absent.csv"), "units")
-    monkeypatch.setattr(disk, "MAX_FILE_BYTES", 10)
-    with pytest.raises(GridrelError, match="more than the limit"):
-        read(tmp_path, ENGLISH.encode())
+    with (tmp_path / "large.csv").open("wb") as sparse:
+        sparse.truncate(disk.MAX_FILE_BYTES + 1)
+    with raises("too_large"):
+        read_argument(sparse.name, "units")
 
     def locked(path):
         raise PermissionError
 
     monkeypatch.setattr(Path, "read_bytes", locked)
-    with pytest.raises(GridrelError, match="is locked"):
+    with raises("file_not_usable"):
         read(tmp_path, b"1")
 
 
@@ -132,14 +133,14 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(Path, "write_bytes", full)
-    with pytest.raises(GridrelError, match="No space left"):
+    with raises("file_not_usable", str(target)):
         disk.write_file(target, b"new", overwrite=True)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
 
 
 def test_points_that_may_part_thousands(tmp_path):
     text = "Name;Capacity;FOR\r\nA;1.200;4%\r\nB;50;{}\r\n"
-    with pytest.raises(GridrelError, match=r"may be 1200 or 1\.2"):
+    with raises("ambiguous_number"):
         read(tmp_path, text.format("10%").encode())
     for rate, total in [("0,1", 1250), ("0.1", 51.2)]:
         assert call("REL_COPT", read(tmp_path, text.format(rate).encode()))[-1][0] == total
@@ -163,7 +164,7 @@ def test_a_strict_open_xml_workbook_is_named_as_such(tmp_path):
             for kind in (b"officeDocument/", b"spreadsheetml/"):
                 content = content.replace(old + kind + b"2006/", new + kind)
             copy.writestr(name, content)
-    with pytest.raises(GridrelError, match=r"Strict Open XML.*save it as"):
+    with raises("file_format"):
         read(tmp_path, strict.getvalue(), "book.xlsx")
-    with pytest.raises(GridrelError, match="Strict Open XML"):
+    with raises("file_format"):
         recalculate(strict.getvalue(), Path("book.xlsx"))
