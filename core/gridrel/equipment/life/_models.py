@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,7 +63,7 @@ class LocationScale(LifetimeModel):
     location: float
     spread: float
 
-    @property
+    @cached_property
     def mean(self) -> float:
         with np.errstate(over="ignore"):
             return float(self._age(self.family.mean_offset(self.spread)))

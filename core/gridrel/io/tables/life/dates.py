@@ -99,7 +99,7 @@ def _moment(cell: Cell, order: Order) -> date | float | None:
 
 
 def _either_way(cell: Cell) -> date | float | None:
-    return _moment(cell, "dmy") or _moment(cell, "mdy")
+    return _moment(cell, "dmy") or (_moment(cell, "mdy") if isinstance(cell, str) else None)
 
 
 def rough_year(cell: Cell) -> float:

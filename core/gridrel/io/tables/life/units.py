@@ -69,10 +69,10 @@ def one_unit(table: Table, *names: str) -> Unit:
         known = unit_of(heading.text, heading.unit).known
         return {*(known or remark), *_MULTIPLIER.findall(heading.text.casefold())}
 
-    headings = [table.headings[name] for name in names if name in table]
-    first, *others = [heading for heading in headings if stated(heading)] or headings
-    for other in others:
-        if stated(other) != stated(first):
+    said = [(table.headings[name], stated(table.headings[name])) for name in names if name in table]
+    (first, unit), *others = [pair for pair in said if pair[1]] or said
+    for other, own in others:
+        if own != unit:
             problem = f"its unit differs from that of {shown(first.text)}; enter both in one unit"
             raise table.error("units_differ", problem, column=other.text)
     return unit_of(first.text, first.unit)
