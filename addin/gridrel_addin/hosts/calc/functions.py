@@ -29,6 +29,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from gridrel.io.values import CellError
@@ -50,12 +51,11 @@ _FROM_THE_ENGINE = {
     "NORM.S.INV NORMSINV NORMSDIST",
     "nn": "COMBIN QUOTIENT EDATE EOMONTH DAYS",
     "nB": "NORM.S.DIST",
-    "nnn": "DATE NORM.INV NORMINV LOGNORM.INV GAMMA.INV BINOM.INV",
+    "nnn": "DATE NORM.INV NORMINV LOGNORM.INV BINOM.INV",
     "nnN": "YEARFRAC",
-    "nnB": "POISSON POISSON.DIST EXPON.DIST EXPONDIST",
-    "nnnB": "NORM.DIST NORMDIST LOGNORM.DIST WEIBULL WEIBULL.DIST BINOM.DIST BINOMDIST GAMMA.DIST",
-    "nnnNN": "PMT PV FV NPER",
-    "NNR": "NETWORKDAYS WORKDAY",
+    "nnB": "EXPON.DIST EXPONDIST",
+    "nnnB": "NORM.DIST NORMDIST LOGNORM.DIST WEIBULL WEIBULL.DIST BINOM.DIST BINOMDIST",
+    "nnnNB": "PMT PV FV NPER",
     "N*S": "NPV",
     "RN": "IRR",
 }
@@ -95,6 +95,32 @@ def _multiple(way: str, is_signed: bool) -> Callable[..., float]:
 
 def _of_whole_degrees(name: str) -> tuple[str, Callable[..., Any]]:
     return "nn", lambda share, degrees: engine.calculate(name, share, degrees // 1)
+
+
+def _poisson(count: float, mean: float, is_cumulative: bool) -> float:
+    """The engine's incomplete gamma function goes wrong above a shape of about 1,000."""
+    if is_cumulative and count >= 0 and mean > 0:
+        return scipy.special.pdtr(count // 1, mean)
+    return engine.calculate("POISSON", count, mean, is_cumulative)
+
+
+def _gamma(x: float, shape: float, scale: float, is_cumulative: bool) -> float:
+    if is_cumulative and min(x, shape, scale) > 0:
+        return scipy.special.gammainc(shape, x / scale)
+    return engine.calculate("GAMMA.DIST", x, shape, scale, is_cumulative)
+
+
+def _gamma_quantile(share: float, shape: float, scale: float, is_upper: bool = False) -> float:
+    if not (0 <= share <= 1 and min(shape, scale) > 0):
+        raise Unsupported("a gamma or chi-squared quantile with these arguments")
+    inverse = scipy.special.gammainccinv if is_upper else scipy.special.gammaincinv
+    return scale * inverse(shape, share)
+
+
+def _with_holidays(name: str, start: float, other: float, *holidays: Array) -> float:
+    if any(days.holds(str).any() for days in holidays):
+        raise Unsupported(f"{name} with text among the holidays")
+    return engine.calculate(name, start, other, *holidays)
 
 
 def _of_the_day(name: str) -> Callable[..., Any]:
@@ -264,13 +290,20 @@ _OURS: dict[str, tuple[str, Callable[..., Any]]] = {
     "MROUND": ("nn", _multiple(ROUND_HALF_UP, True)),
     "PI": ("", lambda: math.pi),
     "RAND": ("", random.random),
-    "CHISQ.INV": _of_whole_degrees("CHISQ.INV"),
-    "CHISQ.INV.RT CHIINV": _of_whole_degrees("CHIINV"),
+    "POISSON POISSON.DIST": ("nnB", _poisson),
+    "GAMMA.DIST": ("nnnB", _gamma),
+    "GAMMA.INV": ("nnn", _gamma_quantile),
+    "CHISQ.INV": ("nn", lambda share, degrees: _gamma_quantile(share, degrees // 1 / 2, 2)),
+    "CHISQ.INV.RT CHIINV": (
+        "nn",
+        lambda share, degrees: _gamma_quantile(share, degrees // 1 / 2, 2, is_upper=True),
+    ),
     "T.INV": _of_whole_degrees("T.INV"),
     "T.INV.2T TINV": _of_whole_degrees("TINV"),
     **{name: ("n", _of_the_day(name)) for name in ("YEAR", "MONTH", "DAY", "ISOWEEKNUM")},
     **{name: ("nN", _of_the_day(name)) for name in ("WEEKDAY", "WEEKNUM")},
     **{name: ("n", _of_the_clock(name)) for name in ("HOUR", "MINUTE", "SECOND")},
+    **{name: ("NNR", partial(_with_holidays, name)) for name in ("NETWORKDAYS", "WORKDAY")},
     "TIME": ("nnn", lambda h, m, s: _count(3600 * int(h) + 60 * int(m) + int(s)) / 86400 % 1),
     "NOW": ("", lambda: serial(datetime.now())),
     "TODAY": ("", lambda: serial(datetime.now()) // 1),

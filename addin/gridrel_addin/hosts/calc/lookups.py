@@ -84,9 +84,14 @@ def _position(value: Any, array: Array, line: Any, way: float) -> int:
         raise Failed(CellError.NA)
     if way == 0:
         return int(found.argmax())
-    # Spreadsheets bisect, each in its own way, so they agree only if the matches all come first.
+    # Spreadsheets bisect, each in its own way, so they agree only if the matches all come first,
+    # and any that are equal come last among those.
     last = int(np.flatnonzero(found)[-1])
-    if (array.holds(type(value))[line].ravel() & ~found)[:last].any():
+    is_alike, is_equal = (
+        mask[line].ravel()[: last + 1]
+        for mask in (array.holds(type(value)), _compared(array, "=", value, has_wildcards=False))
+    )
+    if (is_alike & ~found[: last + 1]).any() or (np.diff(is_equal[is_alike] * 1) < 0).any():
         raise Unsupported("an approximate match in a list that is not sorted")
     return last
 
