@@ -101,7 +101,7 @@ class OneArea(OutageTable, _Exact):
         lolh = self.index("lolh", added)
         if not lolh.any():
             return np.zeros((len(groups), 1)), lolh
-        energy = output_in_deficits(self.assessment, added).energy
+        energy = output_in_deficits(self.assessment, added)
         return self.by_group(energy[:, None], groups), lolh
 
     @cached_property

@@ -2,22 +2,16 @@
 
 from gridrel.engines.interface import STUDY_METHODS
 from gridrel.studies._accreditation import Accreditation, accredit
-from gridrel.studies._areas import AREA_METHODS, area_risk, tie_flow
+from gridrel.studies._area_risk import AREA_METHODS, area_risk, tie_flow
 from gridrel.studies._capacity_credit import CapacityCredit, capacity_credit
-from gridrel.studies._comparison import MethodComparison, compare_methods
 from gridrel.studies._credit_curve import CreditCurve, credit_curve
-from gridrel.studies._curves import (
-    PeakScaling,
-    RiskCurve,
-    WeeklyRisk,
-    peak_scaling,
-    risk_curve,
-    weekly_risk,
-)
 from gridrel.studies._events import EventSizes, event_sizes
 from gridrel.studies._expansion import USE_LEAST_COST, Candidates, OptimalBuild, optimal_build
 from gridrel.studies._firm_needed import FirmNeeded, firm_needed
-from gridrel.studies._indices import (
+from gridrel.studies._least_cost import LeastCost, least_cost
+from gridrel.studies._maintenance_schedule import plan_maintenance
+from gridrel.studies._method_comparison import MethodComparison, compare_methods
+from gridrel.studies._one_area_indices import (
     Indices,
     deficit_mean,
     deficit_probability,
@@ -26,8 +20,6 @@ from gridrel.studies._indices import (
     indices,
     lole,
 )
-from gridrel.studies._least_cost import LeastCost, least_cost
-from gridrel.studies._maintenance_schedule import plan_maintenance
 from gridrel.studies._outlook import Outlook, outlook
 from gridrel.studies._periods import MAP_INDICES, RISK_PARTS, RiskBy, RiskMap, risk_by, risk_map
 from gridrel.studies._reserve import (
@@ -36,6 +28,14 @@ from gridrel.studies._reserve import (
     elcc,
     markovich,
     optimal_reserve,
+)
+from gridrel.studies._risk_curves import (
+    PeakScaling,
+    RiskCurve,
+    WeeklyRisk,
+    peak_scaling,
+    risk_curve,
+    weekly_risk,
 )
 from gridrel.studies._samples import (
     EventList,

@@ -9,7 +9,7 @@ from gridrel import plots
 from gridrel.arrays import Floats
 from gridrel.engines.monte_carlo import with_unseen
 from gridrel.results import Assessed
-from gridrel.studies._comparing import in_firm_mw, to_standard
+from gridrel.studies._firm_capacity import in_firm_mw, to_standard
 from gridrel.studies._study import Study, sampled_if_slow
 
 

@@ -11,7 +11,7 @@ from gridrel.diagnostics import warn
 from gridrel.errors import UnreadableError
 from gridrel.limits import MAX_CURVE_POINTS, check_size
 from gridrel.results import Assessed
-from gridrel.studies._comparing import Engines, difference, firm_for
+from gridrel.studies._firm_capacity import Engines, difference, firm_for
 from gridrel.studies._search import Found
 from gridrel.studies._study import Study, as_candidates, sampled_if_slow
 from gridrel.system import Offer, is_offered

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from gridrel import checks
 from gridrel.results import Assessed, Column, Summary, quantity
-from gridrel.studies._comparing import firm_for
+from gridrel.studies._firm_capacity import firm_for
 from gridrel.studies._study import STUDY_INDICES, Study, sampled_if_slow
 
 _UNITS = {"lolh": "h a year", "eens": "MWh a year", "neue_ppm": "ppm"}

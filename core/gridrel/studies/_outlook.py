@@ -19,7 +19,7 @@ from gridrel.engines.interface import Engine
 from gridrel.engines.monte_carlo import Runner
 from gridrel.errors import NoAnswerError, UnreadableError
 from gridrel.results import NO_COLUMN, RISK_UNITS, Assessed, Estimate
-from gridrel.studies._comparing import EXACT_SECONDS, Engines, difference, firm_for, in_firm_mw
+from gridrel.studies._firm_capacity import EXACT_SECONDS, Engines, difference, firm_for, in_firm_mw
 from gridrel.studies._search import Found
 from gridrel.studies._study import STUDY_INDICES, Study, sampled_if_slow
 from gridrel.system import installed_at_peak

@@ -13,7 +13,7 @@ from gridrel.engines.choice import choose_engine
 from gridrel.engines.interface import Engine, Settings
 from gridrel.errors import NoAnswerError
 from gridrel.results import Estimate, Run
-from gridrel.studies._comparing import firm_for
+from gridrel.studies._firm_capacity import firm_for
 from gridrel.system import Candidate, Fleet, Offer, Profile, SystemModel, can_fail
 
 # The MW of a row that changes no risk, but whose marginal eens is that of a unit not yet built.

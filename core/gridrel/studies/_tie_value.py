@@ -11,7 +11,7 @@ from gridrel.engines.interface import Engine
 from gridrel.engines.monte_carlo import with_unseen
 from gridrel.errors import NoAnswerError
 from gridrel.results import Assessed
-from gridrel.studies._comparing import Engines, at_standard, in_firm_mw
+from gridrel.studies._firm_capacity import Engines, at_standard, in_firm_mw
 from gridrel.studies._search import load_carried
 from gridrel.studies._study import Study, sampled_if_slow
 

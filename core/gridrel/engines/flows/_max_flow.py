@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gridrel.arrays import Flags, Floats, Integers
-from gridrel.system import Pair
+from gridrel.arrays import NOISE, Flags, Floats, Integers
+from gridrel.system import Network, Pair, installed_capacity
 
 # Up to this many areas, trying every set of them is quicker than routing the power.
 _MOST_FOR_CUTS = 6
@@ -34,6 +34,18 @@ class Transport:
         # A round lists its pairs one way and then the other, so each area appears once.
         self._other_way = [np.roll(np.arange(len(arcs)), len(arcs) // 2) for arcs in self.rounds]
         self._cuts = self._every_cut() if areas <= _MOST_FOR_CUTS else None
+
+    @staticmethod
+    def of(network: Network) -> "Transport":
+        size = sum(abs(installed_capacity(supply)) for supply in network.supply)
+        for load in network.loads.load:
+            size += np.abs(load.level).max() + (0.0 if load.sd is None else load.sd.max())
+        return Transport(len(network.area), list(network.corridors), NOISE * max(float(size), 1.0))
+
+    @property
+    def size(self) -> float:
+        """MW that no net load exceeds by much."""
+        return self.noise / NOISE
 
     @property
     def seconds_a_state(self) -> float:

@@ -76,17 +76,18 @@ class Kernel:
             self._log_moments = np.array([log_mean_exp(t * value, probability) for t in tilts])
         return self._log_moments
 
+    def tails(self, highest: int, lowest: int) -> Floats:
+        """The weight from each point up and its moment about it, falling, and past either end."""
+        points, point = self.points, np.arange(highest, lowest - 1, -1)
+        excess = points.excess.take(point, mode="clip") - self.lattice.step * np.minimum(point, 0)
+        return np.array([points.at_least.take(point, mode="clip"), excess])
+
     def beyond(self, weights: Floats, first: Integers) -> tuple[Floats, Floats]:
         """For each run plus this: the weight from point `first` up, and its moment about it."""
-        points, width = self.points, weights.shape[1]
-        inside = np.clip(first, 0, len(points.value) + width - 1)
-        # Entry n of these is for point n - width + 1, and a run meets them in falling order.
-        below = np.arange(width - 1, 0, -1) * self.lattice.step
-        at_least = np.concatenate([np.ones(width - 1), points.at_least, np.zeros(width)])
-        excess = np.concatenate([points.excess[0] + below, points.excess, np.zeros(width)])
-        start = len(at_least) - width - inside
-        mass = window_products(weights, at_least[::-1].copy(), start)
-        moment = window_products(weights, excess[::-1].copy(), start)
+        width = weights.shape[1]
+        inside = np.clip(first, 0, len(self.points.value) + width - 1)
+        tails = self.tails(inside.max(), inside.min() - width + 1)
+        mass, moment = (window_products(weights, row, inside.max() - inside) for row in tails)
         return mass, moment + mass * np.maximum(-first, 0) * self.lattice.step
 
     def beyond_pairs(
@@ -114,10 +115,8 @@ class Kernel:
         np.multiply(at_least[:, :-1], self.lattice.step, out=excess[:, 1:])
         np.cumsum(excess, axis=1, out=excess)
         weights, start = other[right], row * width + lag
-        return (
-            window_products(weights, at_least.ravel(), start),
-            window_products(weights, excess.ravel(), start),
-        )
+        mass = window_products(weights, at_least.ravel(), start)
+        return mass, window_products(weights, excess.ravel(), start)
 
     def stretches(self, start: Integers, width: int) -> Floats:
         """The probabilities of `width` points from each start, with 0 beyond either end."""

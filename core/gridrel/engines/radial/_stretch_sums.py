@@ -52,11 +52,9 @@ class Tails(NamedTuple):
         """For each case's `fewest` steps, and up to `most` more."""
         points, step = area.kernel.points, area.kernel.lattice.step
         first = (area.first_above(0.0) - fewest).clip(0, len(points.value) + most)
-        point = np.arange(first.max(), first.min() - most - 1, -1)
-        excess = points.excess.take(point, mode="clip") - step * np.minimum(point, 0)
-        table = np.array([points.at_least.take(point, mode="clip"), excess])
+        table = area.kernel.tails(first.max(), first.min() - most)
         gap = np.maximum(area.lowest + (first + fewest) * step, 0.0)
-        return Tails(table, point[0] - first - fewest, gap)
+        return Tails(table, first.max() - first - fewest, gap)
 
     def about_zero(self, sums: Floats) -> Floats:
         sums[..., 1, :] += self.gap * sums[..., 0, :]

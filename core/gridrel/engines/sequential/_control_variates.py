@@ -55,8 +55,9 @@ def exact_outages(
     with collect(), suppress(GridrelError):
         exact, row = _assessment(cut, members, mw, [level], np.maximum(weight, 1e-12))
         short, out = exact.probability() * weight, np.zeros(len(mw))
-        if short.any():
-            out[mw > 0] = short.sum() * (1 - output_in_deficits(exact).share[row])
+        if short.any() and len(row):
+            in_service = output_in_deficits(exact) / np.bincount(row, mw[mw > 0])
+            out[mw > 0] = short.sum() - in_service[row]
         return None if exact.grid_step else (short, out)
     return None
 

@@ -90,7 +90,7 @@ class Screen:
         model = self.model = sampler.model
         years, self._net = model.years, model.net_load(factor)
         # Bounds are rounded up to whole grains, which numpy adds up several times faster.
-        self._grain = (model.size + abs(margin).sum()) / 2**24
+        self._grain = (model.transport.size + abs(margin).sum()) / 2**24
         self.outages_a_year = float(sampler.members.expected(years).sum())
         self.outages_a_year += max((len(plan.row) for plan in model.units.maintenance), default=0)
         self.tail = 0

@@ -239,7 +239,7 @@ class Cuts:
         units, circuits, stores = model.units, model.circuits, model.stores
         is_inward = (inside[transport.head] > inside[transport.tail]).reshape(2, -1)
         inward = (circuits.capacity * is_inward[:, circuits.corridor]).sum(axis=0)
-        inward = np.minimum(inward, model.size)
+        inward = np.minimum(inward, transport.size)
         spare = -self._net[inside].take(steps, axis=1).sum(axis=0)
         for row in np.flatnonzero(inward):
             profile = circuits.profile[row]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from gridrel.arrays import NOISE, Flags, Floats, Integers
+from gridrel.arrays import Flags, Floats, Integers
 from gridrel.distributions import Series
 from gridrel.engines.flows import Transport, columns
 from gridrel.engines.sequential._circuits import Circuits
@@ -19,7 +19,7 @@ from gridrel.engines.sequential._sampled_years import SampledYears
 from gridrel.engines.sequential._stores import Stores
 from gridrel.engines.sequential._streams import Keys, keys_of, uniform
 from gridrel.engines.sequential._units import FleetRows
-from gridrel.system import SEVEN_STEPS, Fleet, Load, Network, Storage, installed_capacity, name_key
+from gridrel.system import SEVEN_STEPS, Fleet, Load, Network, Storage, name_key
 
 
 class Change(NamedTuple):
@@ -84,24 +84,15 @@ class Model:
             # Only a header names it, and that should not change the draws.
             labels = [""]
         loads = _loads(network.loads.load, labels, years.steps, correlation)
-        size = sum(abs(installed_capacity(supply)) for supply in network.supply)
-        size += np.maximum(loads.level.max(axis=1), -loads.level.min(axis=1)).sum()
-        size += 0.0 if loads.sd is None else loads.sd.max(axis=1).sum()
-        noise = NOISE * max(float(size), 1.0)
+        transport = Transport.of(network)
         area, stores = store_areas(storage, network), None
         if storage is not None:
             storage = storage.under(network.loads.load[0])
-            stores = Stores(storage, area, labels, timeline, years, noise) or None
-        transport = Transport(len(labels), list(network.corridors), noise)
+            stores = Stores(storage, area, labels, timeline, years, transport.noise) or None
         firm = np.array([own.value[0] if isinstance(own, Series) else 0 for own in network.supply])
         units, ties = FleetRows(network, labels, timeline, years), Circuits(network, years.steps)
         counted = np.full(years.steps, network.loads.timeline.counted)
         return Model(transport, years, loads, firm, units, ties, stores, area, counted)
-
-    @property
-    def size(self) -> float:
-        """MW that no net load exceeds by much."""
-        return self.transport.noise / NOISE
 
     @property
     def is_random(self) -> bool:

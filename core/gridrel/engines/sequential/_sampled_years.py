@@ -74,11 +74,6 @@ class SampledYears:
         return int(self.first_step[-1])
 
     @property
-    def weather_year(self) -> Integers:
-        """That of each sampled year, from 0."""
-        return self.weather_of(np.arange(self.count))
-
-    @property
     def weight(self) -> Floats:
         """Each sampled year's part in a mean."""
         return self.weight_of(np.arange(self.count))

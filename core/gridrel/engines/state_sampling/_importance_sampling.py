@@ -79,7 +79,7 @@ class Slopes(NamedTuple):
         """`tilts` has a row for each area, then for each arc."""
         circuits, (own, on_arcs) = system.circuits, np.split(tilts, [system.transport.areas])
         # No limit beyond the size of the whole system matters.
-        capacity = np.minimum(circuits.capacity, system.transport.noise / NOISE)
+        capacity = np.minimum(circuits.capacity, system.transport.size)
         per_circuit = (on_arcs[circuits.arc] * capacity[:, :, None]).sum(axis=1)
         fails = circuits.outage_rate[:, None] > 0
         rate, shift = np.where(fails, circuits.outage_rate[:, None], 0.5), per_circuit * fails

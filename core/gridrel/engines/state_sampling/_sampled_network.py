@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrel.arrays import NOISE, Flags, Floats, Integers
+from gridrel.arrays import Flags, Floats, Integers
 from gridrel.cache import content_key
 from gridrel.distributions import Series
 from gridrel.engines.areas import AreaSupply, NetworkPieces, UnitRow, alike
@@ -24,7 +24,7 @@ from gridrel.engines.state_sampling._random_parts import (
     split_load,
     split_ties,
 )
-from gridrel.system import Fleet, Network, installed_capacity
+from gridrel.system import Fleet
 
 # No double holds the probability of a normal value further out than this.
 _FARTHEST_SD = 40.0
@@ -85,7 +85,7 @@ class SampledNetwork:
             nets.append(level + area.added - firm)
             units.append(failing)
             random_terms += random
-        transport = Transport(len(loads), list(network.corridors), NOISE * _size_in_mw(network))
+        transport = Transport.of(network)
         arrays = whole.share, step, np.array(loads), np.array(nets)
         system = SampledNetwork(transport, *arrays, units, random_terms, *split_ties(network, step))
         kept = np.flatnonzero(whole.share)
@@ -188,7 +188,7 @@ class SampledNetwork:
         """
         mean, variance = self.net_load_moments()
         mean, variance = (np.vstack([moment, moment.sum(axis=0)]) for moment in (mean, variance))
-        limits = np.minimum(self.mean_limits(), self.transport.noise / NOISE)
+        limits = np.minimum(self.mean_limits(), self.transport.size)
         for area, limit in zip(self.transport.head, limits, strict=True):
             mean[area] -= limit
         return mean / np.sqrt(variance + self.transport.noise**2)
@@ -229,10 +229,3 @@ def _maintenance_as_load(supply: AreaSupply) -> Floats | float:
         return 0.0
     plan, count = supply.maintenance
     return ((supply.given.count - count) @ supply.given.capacity)[plan]
-
-
-def _size_in_mw(network: Network) -> float:
-    size = sum(abs(installed_capacity(supply)) for supply in network.supply)
-    for load in network.loads.load:
-        size += np.abs(load.level).max() + (0.0 if load.sd is None else load.sd.max())
-    return max(float(size), 1.0)

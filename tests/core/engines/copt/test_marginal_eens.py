@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gridrel import Fleet, Load, adequacy
+from gridrel import Fleet, Load, Series, adequacy
 from gridrel.engines.copt._assessment import Assessment
 from gridrel.engines.copt._marginal_eens import output_in_deficits
 from gridrel_workbooks.datasets import rts79
@@ -11,7 +11,8 @@ from support.weather import FOUR_HOURS, FOUR_LOADS, GAS_COAL_WIND
 
 
 def shares(fleet, load):
-    return output_in_deficits(Assessment(fleet, load, "exact")).share
+    energy = output_in_deficits(Assessment(fleet, load, "exact"))
+    return energy / fleet.size / adequacy.lole(fleet, load)
 
 
 def test_the_worked_values():
@@ -38,24 +39,7 @@ def test_a_large_fleet_with_any_outage_rates_agrees_with_making_one_unit_firm(sd
         assert found[row] == pytest.approx((1 - rate[row]) * with_it_sound / lolh, rel=1e-7)
 
 
-@pytest.mark.parametrize(("capacity", "count"), [(0, 1), (40, 0)])
-def test_a_row_of_no_megawatts_gets_the_limit_for_a_small_unit(capacity, count):
-    def share(capacity, count):
-        fleet = Fleet(
-            [100, capacity],
-            0.1,
-            [5, count],
-            maintenance_start=[0, 2],
-            maintenance_weeks=1.5,
-            output_profile=[None, "wind"],
-            outage_profile=[None, "cold"],
-        )
-        return shares(fleet, Load.steps(np.add(FOUR_LOADS, 1), hours=168, profiles=FOUR_HOURS))[1]
-
-    assert 0 < share(capacity, count) == pytest.approx(share(0.01, 1))
-
-
-def test_no_risk_gives_no_share_and_an_estimate_is_refused():
-    assert np.isnan(shares(Fleet([100, 50], [0, 0.1]), [80, 90])).all()
-    with raises("needs_exact"):
-        output_in_deficits(Assessment(Fleet(100, 0.1, 3), [80, 90], "normal"))
+def test_no_risk_gives_no_output_and_a_series_is_refused():
+    assert not output_in_deficits(Assessment(Fleet([100, 50], [0, 0.1]), [80, 90], "exact")).any()
+    with raises("needs_units"):
+        output_in_deficits(Assessment(Series([0, 100], [0.1, 0.9]), [80, 90], "exact"))

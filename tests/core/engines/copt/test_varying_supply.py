@@ -43,7 +43,7 @@ def test_every_step_agrees_with_its_own_table(seed, monkeypatch):
     assert assessment.mean(shift) == pytest.approx(mean, rel=1e-8, abs=1e-20)
     if shift == 0:
         assert assessment.variance() == pytest.approx(square - mean**2, rel=1e-7, abs=1e-9)
-    energy = output_in_deficits(assessment, shift).energy
+    energy = output_in_deficits(assessment, shift)
     assert energy == pytest.approx(output @ load.hours, rel=1e-7, abs=1e-9)
     assert assessment.grid_step == 0
 

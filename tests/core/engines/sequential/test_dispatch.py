@@ -210,7 +210,7 @@ def check_against_every_step(seed):
     [deficits] = histories.replay(Change())
     expected, years = every_step(histories, network, storage), histories.years
     found = np.zeros(expected.shape)
-    time = deficits.step - years.first_step[years.weather_year[deficits.year]]
+    time = deficits.step - years.first_step[years.weather_of(deficits.year)]
     found[deficits.year, time] = deficits.mw[-1]
     assert expected.any()
     assert np.allclose(found, expected, rtol=0, atol=1e-7)

@@ -80,7 +80,7 @@ def test_weights_restore_the_chance_of_every_outage_and_the_controls_exact_means
         return np.moveaxis(out.reshape(len(out), years.count, 4, 8).sum(axis=3), 1, 2) * weight
 
     plain = hours_out(sampler.draw(chosen, None).members, 1.0)
-    exact = histories.design.means[:, years.weather_year]
+    exact = histories.design.means[:, years.weather_of(np.arange(years.count))]
     gaps = hours_out(drawn.members, weights.weight) - plain, weights.controls - exact
     for gap in (*gaps, weights.weight - 1):
         mean, error = years.mean_and_error(gap)

@@ -41,7 +41,7 @@ def test_each_weather_year_has_two_samples_at_least_and_figures_of_its_own():
     loads = weather([110, 100], [130], [105], weights=[1, 1, 0]).per_year()
     assert Histories(Network(100, loads), years=1).years.count == 6
     histories = Histories(Network(100, loads), years=7)
-    assert list(histories.years.weather_year) == [0, 0, 0, 1, 1, 2, 2]
+    assert list(histories.years.weather_of(np.arange(7))) == [0, 0, 0, 1, 1, 2, 2]
     energy = histories.replay(Change())[0].yearly("eens")[-1]
     assert histories.years.by_weather_year(energy)[0] == pytest.approx([10, 30, 5])
     assert energy @ histories.years.weight == pytest.approx(20)

@@ -1,4 +1,4 @@
-"""Studying many changed systems on one set of outages, so that their differences are tight."""
+"""Firm MW as the measure of a system, and of its difference from others with the same outages."""
 
 from __future__ import annotations
 
