@@ -4,8 +4,6 @@ Given the part that they share, the rest is independent. So each value of that p
 further weather years, with its own weight.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Self
 

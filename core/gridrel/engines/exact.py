@@ -1,7 +1,5 @@
 """The exact engines, as a study sees them: one area, and a network with no loop."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from collections.abc import Sequence

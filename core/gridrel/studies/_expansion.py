@@ -1,7 +1,5 @@
 """Which whole units to build, at the least yearly cost."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Firm MW as the measure of a system, and of its difference from others with the same outages."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A system through the years of its forecast, in each scenario."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import closing, contextmanager

@@ -4,8 +4,6 @@ Tangents of the firm MW needed find a good plan in a few rounds, but may rule ou
 a second search uses only cuts that are sure to hold, and its master problem gives a bound.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

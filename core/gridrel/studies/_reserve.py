@@ -1,7 +1,5 @@
 """How much firm capacity to add, and how much load an addition can carry."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import cast

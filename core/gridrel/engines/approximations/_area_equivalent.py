@@ -1,7 +1,5 @@
 """One area replaced by injections at its neighbours and ties between them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import combinations, permutations
 

@@ -1,7 +1,5 @@
 """The approximation `elimination`: areas are taken out of the loops until a tree is left."""
 
-from __future__ import annotations
-
 from itertools import permutations
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Handing an area's imbalance to its neighbours. Arrays have cases first and neighbours last."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from itertools import count, islice
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The approximations `moments` and `pooled`, and the system's results for every approximation."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Available capacity as a series: the capacity outage probability table."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What each unit gives during deficits: the fall in eens as it grows by a small share."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from gridrel.arrays import Floats

@@ -1,7 +1,5 @@
 """The deficits of a few load levels, each against the supply of its own step."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 import numpy as np

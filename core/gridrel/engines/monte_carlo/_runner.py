@@ -4,8 +4,6 @@ A block's random numbers come from the seed and its number, and results are adde
 neither the number of workers nor the grouping of blocks into tasks can change a result.
 """
 
-from __future__ import annotations
-
 import hashlib
 import pickle
 from collections import deque

@@ -5,8 +5,6 @@ until a clip puts it on the lower bound. Dropping a strand thus lowers it, and s
 result only if a deficit could still come of it. `PruningBounds` bounds that chance.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple

@@ -3,8 +3,6 @@
 Each plan is tried on a few cases first, which shows its cost and what it may leave out.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass

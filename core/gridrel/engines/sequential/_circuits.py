@@ -1,7 +1,5 @@
 """The ties as rows of circuits, and the limits that those in service give."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from gridrel.arrays import Floats, Integers

@@ -4,8 +4,6 @@ Where the histories were kinder to that system than its exact mean, they were ki
 one too, and a regression says by how much.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 

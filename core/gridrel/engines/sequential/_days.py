@@ -6,8 +6,6 @@ again from further back, and in the end from the start of its year. So the resul
 store. It is quick only for those that recover.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -4,8 +4,6 @@ Each sampled year gives an unbiased estimate of a yearly index, however it was d
 of any two systems line up, and their difference has its own error.
 """
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Sequence

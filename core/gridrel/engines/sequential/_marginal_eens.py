@@ -5,8 +5,6 @@ That gives each area a price in each step: the fall in unserved energy for one m
 A row is worth its output at those prices.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -3,8 +3,6 @@
 That is the row's marginal worth in the cut's copy of the system, which the exact engine knows.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from gridrel.arrays import Floats, Integers

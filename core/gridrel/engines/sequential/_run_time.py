@@ -4,8 +4,6 @@ They are reckoned from counts and never from a clock, so every machine draws the
 `tests/benchmarks/storage.py costs` sets them beside measured times.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Draws the histories of a system, plainly or by importance sampling, and weighs them."""
 
-from __future__ import annotations
-
 from functools import cached_property, partial
 from typing import NamedTuple
 

@@ -6,8 +6,6 @@ stores would have if nothing had happened earlier in its year. Where the episode
 ends in another state, it is walked again from that. So the result is that of walking every step.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The stores as arrays, and what becomes of them in steps when nothing is asked of them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple

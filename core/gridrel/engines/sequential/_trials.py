@@ -1,7 +1,5 @@
 """Changes to a system, tried on the same critical periods, and the deficits that they leave."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The units of all areas: what is available, and what their outages take."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

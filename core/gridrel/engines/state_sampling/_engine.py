@@ -3,8 +3,6 @@
 The last axis of its samples runs over equal batches of importance-weighted states.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """What each rung's tilt does to each area, and tilts changed at random to look for other aims."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import special
 

@@ -1,7 +1,5 @@
 """What is drawn besides the units: loads, supplies given as a series, and circuits."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

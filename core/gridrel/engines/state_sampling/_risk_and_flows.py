@@ -1,7 +1,5 @@
 """Each area's risk and each tie's flow, from sampled states."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 from typing import Any
