@@ -1,5 +1,7 @@
 """The deficits of a few load levels, each against the supply of its own step."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -14,6 +16,8 @@ from gridrel.engines.copt._unit_convolution import States
 
 # Stands for a rating of 0, which cannot be divided by.
 _LEAST_RATING = 1e-15
+# Of more than a few joint states, those are left out that add under this share of a result.
+_FEW_STATES, _NEGLIGIBLE = 32, 1e-8
 
 _Quantity = Callable[[Floats, Floats | None], Floats]
 
@@ -78,8 +82,14 @@ class Batch:
         return self._looked_up(self._table.probability, left, sd)
 
     def _expected(self, quantity: _Quantity, load: Floats, sd: Floats | None) -> Floats:
-        by_state = self._looked_up(quantity, self.left_to_meet(load), sd)
-        return np.vecdot(by_state, joint_probability(self.listed))
+        left, probability = self.left_to_meet(load), joint_probability(self.listed)
+        if len(probability) == 1 and left.shape[1] > _FEW_STATES:
+            # The first state gives least and the last most, so the others' results lie between.
+            worst, best = self._looked_up(quantity, left[:, [0, -1]], sd).T
+            ratio = (best[worst > 0] / worst[worst > 0]).min(initial=1.0)
+            matters = np.flatnonzero(probability[0] >= _NEGLIGIBLE * ratio / left.shape[1])
+            left, probability = left.take(matters, axis=1), probability[:, matters]
+        return np.vecdot(self._looked_up(quantity, left, sd), probability)
 
     def _looked_up(self, quantity: _Quantity, left: Floats, sd: Floats | None) -> Floats:
         spread = None if sd is None else (sd / self._rating[:, 0]).repeat(left.shape[1])

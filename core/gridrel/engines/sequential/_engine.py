@@ -71,6 +71,11 @@ class _Replays:
                 held[added] = self.by_area if is_cheap else histories.unchanged()
         return held[added]
 
+    def nearest(self, added: float) -> float:
+        """A load that has been tried and is about the same, or else that one."""
+        near = [mw for mw in self._held if abs(mw - added) < self.histories.design.depth / 8]
+        return min(near, key=lambda mw: abs(mw - added), default=added)
+
     @cached_property
     def by_area(self) -> Deficits:
         return self.histories.unchanged(by_area=True)
@@ -246,14 +251,15 @@ class Sequential(Engine):
         return deficits.weight * is_at_riskiest_step(deficits, row, by_step)
 
     def marginal_eens(self, added: float, groups: Sequence[Integers]) -> tuple[Floats, Floats]:
-        system, base = self.system, Change(added * self.share)
-        histories, deficits = self._replays(added).histories, self.deficits(added)
+        system, base, replays = self.system, Change(added * self.share), self._replays(added)
+        histories, tried = replays.histories, replays.nearest(added)
+        deficits = self.deficits(tried)
         eens = deficits.yearly("eens")[-1]
         self.require_deficits(eens)
         # A day that a store is spared shows in a step of some size, but not in a derivative.
         has_jumps = system.storage is not None and bool((system.storage.max_days < 366).any())
         # Where loads repeat, stores often run out exactly, and a derivative has two sides.
-        has_slopes = not has_jumps and self.is_smooth("lolh", added, 0.02)
+        has_slopes = not has_jumps and self.is_smooth("lolh", tried, 0.02)
         step = 0.02 * eens.sum() / deficits.yearly("lolh")[-1].sum()
         grown: list[tuple[int, float, Change]] = []
         for at, group in enumerate(groups):
@@ -269,6 +275,7 @@ class Sequential(Engine):
         if has_jumps:
             changes.append(Change((added - step) * self.share))
         changed = histories.replay(*changes) if changes else []
+        eens = self.deficits(added).yearly("eens")[-1] if changes else eens
         falls = [eens - one.yearly("eens")[-1] for one in changed]
         marginal = np.zeros((len(groups), len(eens)))
         for (at, growth, _), fall in zip(grown, falls, strict=False):
