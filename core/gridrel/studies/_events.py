@@ -1,6 +1,7 @@
 """The size of a deficit when it comes, and of a bad year."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -104,22 +105,20 @@ class _Tail:
 
     def summary(self) -> Floats:
         """The quantiles and the mean of the highest twentieth; and their standard errors."""
-        found = [self._quantile(1 - share) for share in _SHARES]
+        tails, place = 1 - np.array(_SHARES), ratio(self._above, 1 - self._weight)
         in_tail = self._within(0.05)
         excess = (self._values - self._values[in_tail > 0][-1]) * in_tail / 0.05
-        found.append(((self._values * in_tail * self._weight).sum() / 0.05, self._error(excess)))
+        *errors, of_mean = self._errors(np.vstack([self._within(tails[:, None]), excess]))
+        found = list(map(partial(quantile_and_error, place, self._values), tails, errors))
+        found.append(((self._values * in_tail * self._weight).sum() / 0.05, of_mean))
         return np.transpose(found)
 
-    def _quantile(self, tail: float) -> tuple[float, float]:
-        place = ratio(self._above, 1 - self._weight)
-        return quantile_and_error(place, self._values, tail, self._error(self._within(tail)))
-
-    def _within(self, tail: float) -> Floats:
+    def _within(self, tail: Floats | float) -> Floats:
         """How much of each value lies in the highest share."""
         return np.clip((tail - self._above) / self._weight, 0.0, 1.0)
 
-    def _error(self, amount: Floats) -> float:
-        """Of the mean of an amount for each value."""
-        by_year = np.bincount(self._year, amount * self._likelihood, self._years.count)
-        deviations = by_year - (amount * self._weight).sum() * self._counts
-        return float(self._years.mean_and_error(deviations)[1] / self._total)
+    def _errors(self, amounts: Floats) -> Floats:
+        """Of the mean of each row, which has an amount for each value."""
+        by_year = totals_by(self._year, amounts * self._likelihood, self._years.count)
+        deviations = by_year - np.outer((amounts * self._weight).sum(axis=1), self._counts)
+        return self._years.mean_and_error(deviations)[1] / self._total
