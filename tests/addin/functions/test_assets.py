@@ -177,7 +177,6 @@ def test_lives_and_ages_that_are_refused(life, ages, options, reason):
         ([1990, 2005], None, ("calendar_years", "fleet")),
         ([["Installed"], [1990]], None, ("missing_as_of", "fleet")),
         ([*FLEET, [-1, 2]], None, ("negative", "fleet", 5, "age")),
-        ([*DATED, [1995, 2040]], "as_of=2024", ("out_of_range", "fleet", 5, "Retired")),
         ([*DATED, [1995, "no"]], "as_of=2024", ("unclear_date", "fleet", 5, "Retired")),
         (FLEET, "replace=soon", ("unknown_choice", "options", None, "replace")),
     ],
@@ -185,3 +184,16 @@ def test_lives_and_ages_that_are_refused(life, ages, options, reason):
 def test_fleets_that_are_refused(fleet, options, reason):
     with raises(*reason):
         call("REL_FAILURE_FORECAST", WEIBULL, 5, fleet, None, None, options)
+
+
+@pytest.mark.parametrize(
+    ("end", "same_as", "expected"),
+    [(2040, None, ["ends_after_as_of"]), ("03/04/2015", 2015, [])],
+)
+def test_an_end_counts_if_it_is_before_as_of(end, same_as, expected):
+    given, plain = (
+        ("REL_FAILURE_FORECAST", WEIBULL, 5, [*DATED, [1995, cell]], None, None, "as_of=2024")
+        for cell in (end, same_as)
+    )
+    assert outcome(*given)[0] == outcome(*plain)[0]
+    assert warning_codes(*given) == expected

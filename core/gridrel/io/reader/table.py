@@ -108,7 +108,7 @@ class Table:
         with self.locating(name):
             cells = self.by_field[name]
             size = heading.size if heading.units_at is None else 1
-            numbers = read_numbers(cells, self.argument, lambda: self._mark, measure, size)
+            numbers = read_numbers(cells, self.argument, lambda: self.decimal_mark, measure, size)
             if heading.units_at is not None:
                 numbers = self._converted(numbers, heading, heading.units_at)
             elif measure is FRACTION and heading.size * 100 == 1:
@@ -183,7 +183,7 @@ class Table:
         return self.headings[name]
 
     @cached_property
-    def _mark(self) -> str | None:
+    def decimal_mark(self) -> str | None:
         read = {at.position for at in self.headings.values() if at.field.measure is not TEXT}
         mark = decimal_mark(map(self.cells_at, read))
         columns = list(map(self.cells_at, sorted(read)))

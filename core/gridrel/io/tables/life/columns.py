@@ -51,7 +51,7 @@ def ends_in(table: Table, name: str) -> Floats:
         return table.numbers(name, blank=np.nan)
     cells = [None if cell in endless else cell for cell in cells]
     with table.locating(name):
-        return read_numbers(cells, table.argument, lambda: table._mark)  # noqa: SLF001
+        return read_numbers(cells, table.argument, lambda: table.decimal_mark)
 
 
 def _folded(cell: Cell) -> Cell:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridrel.arrays import Flags, Floats
-from gridrel.checks import non_negative, require, whole
+from gridrel.arrays import Flags, Floats, Integers
+from gridrel.checks import non_negative, whole
 from gridrel.diagnostics import note
 from gridrel.equipment import ages_in_service, decimal_years
 from gridrel.io.parsing.numbers import looks_numeric
@@ -16,8 +16,8 @@ from gridrel.io.reader.schema import Field, Schema, Sign
 from gridrel.io.reader.table import Table, used_rows
 from gridrel.io.tables.counts import read_counts
 from gridrel.io.tables.life import fields
-from gridrel.io.tables.life.columns import refuse_calendar_years, refuse_units_without
-from gridrel.io.tables.life.dates import read_moments
+from gridrel.io.tables.life.columns import by_cell, refuse_calendar_years, refuse_units_without
+from gridrel.io.tables.life.dates import read_moments, rough_year
 from gridrel.io.tables.life.form import Sniff
 from gridrel.io.tables.life.labels import groups_in, names_in, with_group
 from gridrel.io.tables.life.outcomes import are_dated
@@ -104,16 +104,24 @@ def _is_register(sniff: Sniff) -> bool:
 
 
 def _remaining(table: Table) -> Flags:
-    has_failed, is_retired = are_dated(table, "failed_on"), are_dated(table, "retired_on")
     status = read_status(table, is_for_fleet=True)
     status = np.full(len(table), Status.UNKNOWN) if status is None else status
-    if "in_service" in table and (has_failed | is_retired).any():
-        ends = read_moments(table, ["in_service", "failed_on", "retired_on"])
-        today = decimal_years(np.array([option("as_of")]))
-        for name in (name for name in ("failed_on", "retired_on") if name in table):
-            with table.locating(name):
-                problem = "is after as_of; leave it blank if the unit is in service then"
-                require(~(decimal_years(ends[name]) > today), "", problem)
-        if "retired_on" in table:
-            is_retired &= ~closes_with_register(ends["retired_on"], status)
+    has_failed = _ended_by_now(table, "failed_on", status)
+    is_retired = _ended_by_now(table, "retired_on", status)
     return ~(has_failed | is_retired) & (status <= Status.SOUND)
+
+
+def _ended_by_now(table: Table, name: str, status: Integers) -> Flags:
+    has_ended = are_dated(table, name)
+    if "in_service" not in table or not has_ended.any():
+        return has_ended
+    today = decimal_years(np.array([option("as_of")]))
+    # Of a date long past, it does not matter whether the day or the month comes first.
+    if (by_cell(table.cells(name), rough_year, float)[has_ended] < today - 1).all():
+        return has_ended
+    end = read_moments(table, ["in_service", "failed_on", "retired_on"])[name]
+    if (is_later := decimal_years(end) > today).any():
+        problem = f'"{table.headings[name].text}" is after as_of, so that date is not counted'
+        table.warn("ends_after_as_of", problem, row=table.row_numbers[int(is_later.argmax())])
+    closes = closes_with_register(end, status) & (name == "retired_on")
+    return has_ended & ~is_later & ~closes
