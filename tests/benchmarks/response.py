@@ -1,9 +1,12 @@
 """What a user waits for: one cell, a sheet of cells, the first formula, and each template."""
 
+import io
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import xlsxwriter
 from measuring import duration, large_system, print_header, print_row, quickest
 
 from gridrel.cache import TABLES
@@ -17,7 +20,9 @@ def scalar_functions():
     """Those that take numbers and give one, with the first argument nudged each time."""
     seconds = {}
     for name, function in FUNCTIONS.items():
-        if function.returns != "table" and all(each.kind != "range" for each in function.arguments):
+        if function.returns != "table" and all(
+            given.kind != "range" for given in function.arguments
+        ):
             first, *rest = map(float, function.example.arguments)
             inputs = [(name, first * (1 - step * 1e-6), *rest) for step in range(300)]
             seconds[name] = quickest(lambda given: call(*given), inputs)[0]
@@ -67,9 +72,27 @@ def templates():
         print_row(f"Reading and recalculating {path.name}", duration(seconds))
 
 
+def long_sheets():
+    """Four columns of ordinary formulas, filled down a year of hours."""
+    sheets = {
+        "arithmetic": ["=A{0}*1.02", "=A{0}/10", "=B{0}-C{0}", "=MAX(0,D{0})"],
+        "functions": ["=HOUR(A{0})", "=ROUND(A{0},1)", "=IF(B{0}>7,C{0},0)", "=SUM(B{0}:D{0})"],
+        "a running total": ["=A{0}*1.02", "=A{0}/10", "=B{0}-C{0}", "=SUM($D$1:D{0})"],
+    }
+    for name, formulas in sheets.items():
+        with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+            sheet = book.add_worksheet()
+            for row in range(1, 8761):
+                sheet.write_row(f"A{row}", [row / 24, *(text.format(row) for text in formulas)])
+        start = time.process_time()
+        assert not recalculate(content.getvalue(), Path("long.xlsx")).failures
+        print_row(f"35,040 formulas, with {name}", duration(time.process_time() - start))
+
+
 def main():
     print_header("Wait", "Time")
     scalar_functions()
     many_cells()
     start_up()
     templates()
+    long_sheets()

@@ -49,7 +49,7 @@ from gridrel_addin.hosts.calc.values import (
 _FROM_THE_ENGINE = {
     "n": "ACOS ASIN ATAN DEGREES RADIANS TAN FACT GAMMA GAMMALN EVEN ODD "
     "NORM.S.INV NORMSINV NORMSDIST",
-    "nn": "COMBIN QUOTIENT EDATE EOMONTH DAYS",
+    "nn": "COMBIN EDATE EOMONTH DAYS",
     "nB": "NORM.S.DIST",
     "nnn": "DATE NORM.INV NORMINV LOGNORM.INV BINOM.INV",
     "nnN": "YEARFRAC",
@@ -281,6 +281,7 @@ _OURS: dict[str, tuple[str, Callable[..., Any]]] = {
     "COS": ("n", math.cos),
     "POWER": ("nn", partial(operate, "^")),
     "INT": ("n", _floor),
+    "QUOTIENT": ("nn", lambda number, step: float(_decimal(number / step, 0, ROUND_DOWN))),
     "MOD": ("nn", _mod),
     "ROUND": ("nn", _rounding(ROUND_HALF_UP)),
     "ROUNDUP": ("nn", _rounding(ROUND_UP)),
