@@ -141,6 +141,7 @@ def with_row(*row):
         ([["Leistung", "Ausfall"], [1, 0.1]], "#VALUE!", "headers are not known"),
         ([["Name", "FOR"], ["A", 0.1]], "#VALUE!", 'has no column "capacity"'),
         ([["MW", "FOR"]], "#VALUE!", "has no rows of data"),
+        ([["MW", "Site"], [None, 1], [None, 2]], "#VALUE!", 'has nothing under "MW"'),
         ([[1, 0.1, 1, 50]], "#VALUE!", "has 4 columns and no header"),
         (
             [["Number", "MW", "FOR"], *([n, 9, 0.1] for n in (1, 2, 3))],
