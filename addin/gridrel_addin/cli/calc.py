@@ -50,8 +50,11 @@ class Verdict(NamedTuple):
             format_value(recalculation.named(name)).strip()
             for name in ("answer", "input_warning", "caution_line")
         )
-        has_answer = not withdrawal and recalculation.named("has_answer") is not False
-        return Verdict(answer, withdrawal, caution, has_answer)
+        has_answer = recalculation.named("has_answer")
+        if type(has_answer) is not bool:
+            # Older templates lack that cell, and the words that they were saved with cannot change.
+            has_answer = not answer.startswith("There is no answer")
+        return Verdict(answer, withdrawal, caution, has_answer and not withdrawal)
 
 
 class Engine(StrEnum):

@@ -199,13 +199,19 @@ def test_a_withdrawn_answer_hides_its_details_in_print_and_in_a_copy(tmp_path):
     assert start["A5"].value == " "
 
 
-@pytest.mark.parametrize(("has_answer", "exit_code"), [(True, 0), (False, 1)])
-def test_a_cell_and_not_the_words_says_whether_there_is_an_answer(tmp_path, has_answer, exit_code):
+@pytest.mark.parametrize(("has_answer", "exit_code"), [(True, 0), (False, 1), (None, 1)])
+def test_the_words_tell_of_no_answer_only_where_no_cell_does(tmp_path, has_answer, exit_code):
     with xlsxwriter.Workbook(content := io.BytesIO()) as workbook:
         workbook.add_worksheet("S").write_row("A1", ["There is no answer", has_answer, SAME(1)])
         workbook.define_name("answer", "=S!$A$1")
-        workbook.define_name("has_answer", "=S!$B$1")
+        if has_answer is not None:
+            workbook.define_name("has_answer", "=S!$B$1")
     assert run(tmp_path, content.getvalue()).exit_code == exit_code
+
+
+def test_a_released_template_with_no_answer_fails(tmp_path):
+    content = (CHECKOUT / "tests/released/format-3/equipment.xlsx").read_bytes()
+    assert run(tmp_path, content, "--set", "cable_age=-1").exit_code == 1
 
 
 def test_a_sampled_figure_has_the_digits_that_its_error_warrants():
