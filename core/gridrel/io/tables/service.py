@@ -84,7 +84,8 @@ def _parsed(cell: Cell, order: Order) -> YearOrDate:
     elif year := year_in(cell):
         return year
     else:
-        days = float(text) - SERIAL_OF_1970 if float(text) // 1 in SERIALS else math.nan
+        serial = math.floor(float(text))
+        days = serial - SERIAL_OF_1970 if serial in SERIALS else math.nan
     return date(1970, 1, 1) + timedelta(days=math.floor(days))
 
 
