@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats, where
 from gridrel.checks import finite, floats, non_negative, require
 from gridrel.distributions._standard_normal import Inside, inside, is_narrow

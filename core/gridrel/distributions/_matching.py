@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.distributions._bounded_normal import (
     Moments,
     checked_normal,

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import NOISE, Floats
 from gridrel.distributions._bounded_normal import (
     checked_normal,

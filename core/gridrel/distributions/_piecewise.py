@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import NOISE, Floats
 from gridrel.distributions._bounded_normal import clipped_cdf
 from gridrel.distributions._lattice import distinct

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 
 _ROOT_TWO = math.sqrt(2)

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import HOURS_PER_YEAR, NOISE, Floats
 from gridrel.distributions._convolution import Term, add_terms
 from gridrel.distributions._series import FREQUENCIES, Series

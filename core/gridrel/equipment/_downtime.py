@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import HOURS_PER_YEAR, Floats, where
 from gridrel.distributions import inside, is_narrow
 from gridrel.equipment.life._families import normal_hazard

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.checks import one_non_negative, one_positive
 from gridrel.equipment._roots import falling_root
 from gridrel.errors import NoAnswerError, OutOfRangeError

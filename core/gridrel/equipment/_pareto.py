@@ -11,8 +11,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.equipment._bounded_estimate import Estimate, estimate
 from gridrel.equipment._roots import Curve, crossing

@@ -5,8 +5,8 @@ from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.engines.approximations._equivalent_ties import fill, free_limits
 from gridrel.engines.approximations._normal import NOISE_MW, AsNormal

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from types import EllipsisType
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Chosen, Floats
 from gridrel.distributions import clipped_moments, truncated_moments
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Chosen, Floats, Integers
 from gridrel.system import Fleet, distinct_profiles, profile_numbers
 

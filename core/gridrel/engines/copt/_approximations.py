@@ -6,8 +6,8 @@ import math
 from typing import TypeAlias
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats, Integers
 from gridrel.cache import TABLES
 from gridrel.distributions import Series, Term, add_terms, binomial_series, density

@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import NOISE, Floats, Integers
 from gridrel.diagnostics import Option
 from gridrel.distributions import Term, density, tail_excess

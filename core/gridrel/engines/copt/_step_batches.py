@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats, Integers
 from gridrel.distributions import Series
 from gridrel.engines.copt import _load_uncertainty as normal

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Flags, Floats, Integers
 
 # With fewer samples than this behind a result, their own spread says little.
 _FEW = 10
 # Having seen no case leaves room for three (at 95%), which two standard errors must cover.
 UNSEEN_CASES = 1.5
-_NORMAL_SCORES = special.ndtri((np.arange(200) + 0.5) / 200)
+_EVEN_SHARES = (np.arange(200) + 0.5) / 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,5 +199,5 @@ def quantile_and_error(
 
     Its own error is its spread as the share varies, which holds for whole hours too.
     """
-    spread = np.interp(tail + error * _NORMAL_SCORES, place, values)
+    spread = np.interp(tail + error * special.ndtri(_EVEN_SHARES), place, values)
     return float(np.interp(tail, place, values)), float((spread - spread[0]).std())

@@ -2,9 +2,8 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import NOISE, Floats
 
 

@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.areas import InterfaceStates
 from gridrel.engines.radial._clipping import Bounds

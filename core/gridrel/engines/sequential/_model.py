@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Flags, Floats, Integers
 from gridrel.distributions import Series
 from gridrel.engines.flows import Transport, columns

@@ -10,9 +10,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import special
 
-from gridrel import budget
+from gridrel import budget, special
 from gridrel.arrays import NOISE, Floats, Integers
 from gridrel.engines.state_sampling._random_parts import draw_index
 from gridrel.engines.state_sampling._sampled_network import SampledNetwork

@@ -1,8 +1,8 @@
 """What each rung's tilt does to each area, and tilts changed at random to look for other aims."""
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats, Integers
 from gridrel.engines.state_sampling._importance_sampling import (
     RUNGS,

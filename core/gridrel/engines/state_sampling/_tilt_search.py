@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Flags, Floats, Integers, joined
 from gridrel.engines.flows import columns
 from gridrel.engines.state_sampling._importance_sampling import (

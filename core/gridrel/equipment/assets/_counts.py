@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 
 # exp(-32) is lost in rounding beside a cumulative probability.

@@ -4,9 +4,7 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
-from scipy import special
-
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import HOURS_PER_YEAR
 from gridrel.limits import MAX_SPARES, check_size
 from gridrel.results import Summary, quantity

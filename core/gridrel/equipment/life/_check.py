@@ -11,9 +11,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import Flags, Floats, Integers
 from gridrel.diagnostics import Fix, Function, Option, warn
 from gridrel.equipment.life._calendar import Calendar

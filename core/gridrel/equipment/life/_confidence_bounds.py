@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.equipment._roots import crossing, peak
 from gridrel.equipment.life._families import Numbers

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.equipment.life._fitted import LifeFit
 from gridrel.equipment.life._fitting import LIFE_DISTRIBUTIONS, family_named
 from gridrel.equipment.life._mixtures import MIXTURE_PARAMETERS, WeibullMixture

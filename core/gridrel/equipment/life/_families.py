@@ -9,8 +9,8 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 
 Numbers = Floats | float

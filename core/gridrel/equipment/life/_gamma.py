@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.equipment._interpolation import MANY_POINTS, Interpolation
 from gridrel.equipment._roots import crossing

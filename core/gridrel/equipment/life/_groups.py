@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Flags
 from gridrel.diagnostics import warn
 from gridrel.equipment.life._check import warn_of_misfit

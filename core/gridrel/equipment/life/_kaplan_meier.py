@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import NOISE, Floats
 from gridrel.checks import confidence_level
 from gridrel.equipment.life._records import LifeData, as_life_data

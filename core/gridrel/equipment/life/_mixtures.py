@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.equipment._bounded_estimate import estimate
 from gridrel.equipment.life._families import WeibullFamily

@@ -8,9 +8,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from gridrel import checks
+from gridrel import checks, special
 from gridrel.arrays import Floats
 from gridrel.equipment.life._families import Family, Numbers, normal_hazard
 from gridrel.equipment.life._gamma import GammaFamily

@@ -8,8 +8,8 @@ few failures, where the normal approximation to the estimates does not.
 import math
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.diagnostics import Option
 from gridrel.equipment._roots import Curve

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from gridrel import special
 from gridrel.arrays import Floats
 from gridrel.checks import one_positive
 from gridrel.diagnostics import Option, note, warn
