@@ -13,9 +13,9 @@ from gridrel_workbooks.datasets import rts79
 def timed(job, inputs, clock=time.perf_counter):
     """The median seconds of `job` over all inputs but the first, a warm-up; and every answer."""
     seconds, answers = [], []
-    for each in inputs:
+    for given in inputs:
         start = clock()
-        answers.append(job(each))
+        answers.append(job(given))
         seconds.append(clock() - start)
     return statistics.median(seconds[1:] or seconds), answers
 
@@ -40,7 +40,7 @@ def peak_megabytes(job, given):
 
 
 def duration(seconds):
-    unit, size = next(each for each in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if seconds >= each[1])
+    unit, size = next(unit for unit in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)) if seconds >= unit[1])
     return f"{seconds / size:.3g} {unit}"
 
 

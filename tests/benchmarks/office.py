@@ -67,7 +67,7 @@ def measure(user, empty, name):
         # A new value, since the extension remembers the answers to calls that it has made.
         cell, value = inputs[0]
         inputs[0] = cell, value + 1 if isinstance(value, int) else value * 1.01
-        later, slowest = max((timed(office, change, office, *each), each[0]) for each in inputs)
+        later, slowest = max((timed(office, change, office, *edit), edit[0]) for edit in inputs)
     changes = beyond(first, empty_change), beyond(later, empty_change)
     print_row(name, beyond(opening, empty_opening), *changes, slowest)
 

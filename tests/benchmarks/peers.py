@@ -50,7 +50,7 @@ def compare(title, inputs, ours, peers, tolerance, slow=()):
 def report(title, inputs, ours, peers, peer_memory, tolerance):
     fastest = min(peers, key=lambda name: peers[name][0])
     for path, (job, prepare) in ours.items():
-        given = [prepare(each) for each in inputs]
+        given = [prepare(given) for given in inputs]
         seconds, answers = quickest(job, given)
         for name, (_, theirs) in peers.items():
             mine = np.reshape(answers[: len(theirs)], np.shape(theirs))
@@ -119,7 +119,7 @@ def two_areas(systems):
 
     printed = subprocess.check_output(
         [numpy_1_python(), HERE / "riskmodels_two_areas.py"],
-        input=json.dumps([[each.tolist() for each in system] for system in systems]),
+        input=json.dumps([[array.tolist() for array in system] for system in systems]),
         text=True,
     )
     seconds, answers = zip(*json.loads(printed), strict=True)

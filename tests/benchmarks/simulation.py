@@ -165,7 +165,7 @@ def days():
             (run.lole_days - true)[true > 0] / run.lole_days_se[true > 0] for run, true in runs
         ]
         errors = [(r.lole_days_se[-1] / true[-1], r.lolp_se[-1] / r.lolp[-1]) for r, true in runs]
-        report(name, misses, *(f"{each:.1%}" for each in np.median(errors, axis=0)))
+        report(name, misses, *(f"{error:.1%}" for error in np.median(errors, axis=0)))
 
     for shifts in [(0, 1, 2), (0, 6, 12)]:
         loads = {name: np.roll(LOAD, shift) for name, shift in zip("ABC", shifts, strict=True)}
@@ -226,7 +226,7 @@ def safe_areas():
     """Areas 1e4 to 1e10 times as safe as their system, sampled to 1% on the system's energy."""
     print_header("Against", *COVERAGE)
     misses = []
-    for tree in filter(lambda each: len(each.area) > 3, map(random_tree, range(750, 850))):
+    for tree in filter(lambda network: len(network.area) > 3, map(random_tree, range(750, 850))):
         true = area_risk(tree).lolp
         if (is_safe := (true < 1e-4 * true[-1]) & (true > 1e-10 * true[-1])).any():
             run = area_risk(tree, method="simulation", relative_error=0.01, max_samples=200_000)
@@ -247,7 +247,7 @@ def approximations():
     ]:
         truth = area_risk(network, relative_error=error)
         noise = (truth.lolp_se / truth.lolp).max(), (truth.eens_se / truth.eens).max()
-        print_row(name, "simulation's largest error", *(f"±{each:.1%}" for each in noise))
+        print_row(name, "simulation's largest error", *(f"±{error:.1%}" for error in noise))
         for method, options in methods:
             label = ", ".join([method, *options.values()])
             try:

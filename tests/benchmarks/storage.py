@@ -45,7 +45,7 @@ def cpu(job, rounds=3):
 
 def in_new_process(job, release=None, script="interconnection.py"):
     """What a script prints for a job, perhaps with the code of another release."""
-    folders = [str(Path(release, each)) for each in PACKAGES] if release else []
+    folders = [str(Path(release, package)) for package in PACKAGES] if release else []
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     command = [sys.executable, HERE / script, job]
     return map(float, subprocess.check_output(command, env=environment, text=True).split())
@@ -75,8 +75,8 @@ def speed():
     )
     print_row("12 areas, 1,500 units, 20 stores, 100 years", *times, result)
 
-    systems = [interconnection(weather_years=each) for each in (30, 1)]
-    (many, _), (one, _) = (cpu(lambda each=each: simulate(*each), 2) for each in systems)
+    systems = [interconnection(weather_years=years) for years in (30, 1)]
+    (many, _), (one, _) = (cpu(lambda system=system: simulate(*system), 2) for system in systems)
     times = duration(many), f"{duration(one)}, one weather year", f"{many / one:.2f} times as long"
     print_row("The same, 1,000 years of 30 weather years", *times, "")
 
@@ -105,7 +105,7 @@ def replays():
         histories = Histories(*system, years=years)
         histories.replay(Change())
         kind = np.arange(len(histories.model.units.area)) % 10
-        changes = [Change(-1.0), *(Change(units=1 + 0.01 * (kind == each)) for each in range(10))]
+        changes = [Change(-1.0), *(Change(units=1 + 0.01 * (kind == at)) for at in range(10))]
         seconds = [first]
         for job, given in [
             (histories.replay, changes[:1]),

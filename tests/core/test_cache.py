@@ -23,7 +23,7 @@ def test_a_change_to_any_column_gives_a_new_table():
     fleets = [base, derated]
     fleets += [base | {name: value * 2} for name, value in base.items()]
     fleets += [derated | {name: derated[name] * 2} for name in ("derate", "derate_probability")]
-    assert len({capacity_table(Fleet(**each)).to_frame().to_csv() for each in fleets}) == 8
+    assert len({capacity_table(Fleet(**fleet)).to_frame().to_csv() for fleet in fleets}) == 8
 
 
 def test_the_cache_keeps_within_its_bytes_and_drops_the_least_recently_used():

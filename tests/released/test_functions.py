@@ -16,9 +16,9 @@ def test_a_function_keeps_its_arguments_options_and_result_columns(name):
     released, function = RELEASED[name], FUNCTIONS[name]
     arguments = released["arguments"].split()
     kept, added = function.arguments[: len(arguments)], function.arguments[len(arguments) :]
-    assert [each.name + "?" * each.is_optional for each in kept] == arguments
-    assert all(each.is_optional for each in added)
-    options = {option.name for each in function.arguments for option in each.options}
+    assert [argument.name + "?" * argument.is_optional for argument in kept] == arguments
+    assert all(argument.is_optional for argument in added)
+    options = {option.name for argument in function.arguments for option in argument.options}
     assert options >= set(released.get("options", "").split())
     if "columns" in released:
         header, *rows = call(name, *function.example.arguments)

@@ -15,11 +15,16 @@ PYTHON, COMMANDS = (
 
 def assert_accepts_the_same_calls(released, now, name):
     # A parameter that had no default may gain one.
-    now = [bare if (bare := each.partition("=")[0]) in released else each for each in now]
-    positional = [each for each in released if not each.startswith("*")]
+    now = [
+        bare if (bare := parameter.partition("=")[0]) in released else parameter
+        for parameter in now
+    ]
+    positional = [parameter for parameter in released if not parameter.startswith("*")]
     assert now[: len(positional)] == positional, name
-    assert {each.lstrip("*") for each in released} <= {each.lstrip("*") for each in now}, name
-    assert all("=" in each for each in now if each not in released), name
+    assert {parameter.lstrip("*") for parameter in released} <= {
+        parameter.lstrip("*") for parameter in now
+    }, name
+    assert all("=" in parameter for parameter in now if parameter not in released), name
 
 
 @pytest.mark.parametrize("package", PYTHON)
@@ -37,5 +42,5 @@ def test_a_command_keeps_its_arguments_and_flags(name):
     released, now = COMMANDS[name], command_surface()[name]
     kept = len(released["arguments"])
     assert now["arguments"][:kept] == released["arguments"]
-    assert all(each.endswith("?") for each in now["arguments"][kept:])
+    assert all(argument.endswith("?") for argument in now["arguments"][kept:])
     assert set(now["flags"]) >= set(released["flags"])

@@ -116,9 +116,9 @@ def test_a_released_template_recalculates_to_its_saved_values(path):
             # A last row of text stands where the range reached past the result.
             assert isinstance(now, str), place
         elif value != "not run":
-            texts = [str(each or "").strip() for each in (now, value)]
+            texts = [str(cell or "").strip() for cell in (now, value)]
             # A sentence may hold sampled figures.
             ours, theirs = (
-                re.sub(r"[\d.,]+", "", each) if place[0] in sampled else each for each in texts
+                re.sub(r"[\d.,]+", "", text) if place[0] in sampled else text for text in texts
             )
             assert ours == theirs, place

@@ -23,7 +23,7 @@ def with_warnings(function, *arguments):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = call(function, *arguments)
-    return result, [str(each.message) for each in caught if each.category is DoubtWarning]
+    return result, [str(warning.message) for warning in caught if warning.category is DoubtWarning]
 
 
 def by_formula(message, rows):

@@ -23,7 +23,7 @@ def moments(start, count, minutes=60, zone="UTC"):
     """Even steps of real time from a local date, as that zone's clocks show them."""
     first = datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(zone)).astimezone(UTC)
     steps = (first + timedelta(minutes=minutes * step) for step in range(count))
-    return [each.astimezone(ZoneInfo(zone)) for each in steps]
+    return [step.astimezone(ZoneInfo(zone)) for step in steps]
 
 
 def serial(moment):
@@ -35,7 +35,7 @@ def read(rows, **options):
     context = Context({("option", name): value for name, value in options.items()})
     with within(context), collect() as notes:
         load = read_load(rows, "load")
-    return load, [each.text(in_cells) for each in notes if each.kind == "doubt"]
+    return load, [note.text(in_cells) for note in notes if note.kind == "doubt"]
 
 
 def starts(load):
@@ -43,4 +43,4 @@ def starts(load):
 
 
 def wall_clock(times):
-    return [each.replace(tzinfo=None) for each in times]
+    return [time.replace(tzinfo=None) for time in times]

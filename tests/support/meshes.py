@@ -22,7 +22,7 @@ def least_deficit(pairs, need, limit, flow_cost=0.0):
     """The least total deficit, and the total MW routed if that has a small cost."""
     incidence = _arcs(len(need), pairs)
     cost = np.r_[np.full(len(limit), flow_cost), np.ones(len(need))]
-    bounds = [(0, each) for each in limit] + [(0, None)] * len(need)
+    bounds = [(0, mw) for mw in limit] + [(0, None)] * len(need)
     best = optimize.linprog(cost, -np.c_[incidence, np.eye(len(need))], -need, bounds=bounds).x
     return best[len(limit) :].sum(), best[: len(limit)].sum()
 
@@ -30,8 +30,8 @@ def least_deficit(pairs, need, limit, flow_cost=0.0):
 def deficits_by_cuts(pairs, need, limit, load, policy):
     """Each area's deficit and then the system's, straight from the policy's definition."""
     areas = range(len(need))
-    sets = [each for size in range(len(need) + 1) for each in combinations(areas, size)]
-    inside = np.array([[area in each for area in areas] for each in sets])
+    sets = [areas_in for size in range(len(need) + 1) for areas_in in combinations(areas, size)]
+    inside = np.array([[area in members for area in areas] for members in sets])
     incidence = _arcs(len(need), pairs)
     tail, head = incidence.argmin(axis=0), incidence.argmax(axis=0)
     inward = inside[:, head] & ~inside[:, tail]

@@ -58,7 +58,7 @@ class Toy(NamedTuple):
         for column, (start, end, forward, back, _) in enumerate(self.ties, len(parts)):
             limit[:, start, end] += forward * up[:, column]
             limit[:, end, start] += back * up[:, column]
-        loads = np.array([each for step in self.loads for each in itertools.product(*step)])
+        loads = np.array([levels for step in self.loads for levels in itertools.product(*step)])
         state, case = np.indices((len(up), len(loads))).reshape(2, -1)
         return chance[state] / len(loads), loads[case], loads[case] - supply[state], limit[state]
 

@@ -10,7 +10,7 @@ from gridrel_workbooks.datasets import rts79, small_fleets
 
 T1, T2 = small_fleets.EQUAL_UNITS, small_fleets.MIXED_UNITS
 RTS_LOAD = rts79.hourly_load()
-RTS_HOURS = [[each] for each in RTS_LOAD.tolist()]
+RTS_HOURS = [[mw] for mw in RTS_LOAD.tolist()]
 
 
 def fleet_of(rows):
@@ -38,4 +38,4 @@ def deficits(value, probability, load, sd=0.0):
     sd = np.reshape(sd, (-1, 1))
     short, density = special.ndtr(gap / sd), np.exp(-0.5 * (gap / sd) ** 2) / np.sqrt(2 * np.pi)
     moments = [short, gap * short + sd * density, (gap**2 + sd**2) * short + gap * sd * density]
-    return [each @ probability for each in moments]
+    return [moment @ probability for moment in moments]

@@ -21,8 +21,8 @@ class Profiled(NamedTuple):
         profiles = {}
 
         def named(rows):
-            profiles.update({f"p{id(each)}": each for each in rows if each is not None})
-            return [None if each is None else f"p{id(each)}" for each in rows]
+            profiles.update({f"p{id(profile)}": profile for profile in rows if profile is not None})
+            return [None if profile is None else f"p{id(profile)}" for profile in rows]
 
         units = {
             at: Fleet(
@@ -36,7 +36,10 @@ class Profiled(NamedTuple):
         ties = Ties(*columns, outage_rate=rate, capacity_profile=named(self.limits))
         levels = self.plain.loads[..., 0].T
         loads = AreaLoads(
-            {at: Load.steps(each, profiles=profiles, **timeline) for at, each in enumerate(levels)}
+            {
+                at: Load.steps(level, profiles=profiles, **timeline)
+                for at, level in enumerate(levels)
+            }
         )
         return Network(units, loads.per_year() if per_year else loads, ties)
 

@@ -115,7 +115,7 @@ def random_system(seed, areas, steps=150):
         )
 
     def some(value, otherwise):
-        return [value if each < 0.3 else otherwise for each in random.random(4)]
+        return [value if draw < 0.3 else otherwise for draw in random.random(4)]
 
     power, water = random.uniform(2, 9, 4), some("water", "")
     storage = Storage(

@@ -15,16 +15,20 @@ OPERATORS = {"__add__", "__radd__", "__sub__", "__rsub__", "__neg__", "__mul__",
 def parameters(function):
     """As in a signature, with * before each keyword-only name."""
     written = []
-    for each in inspect.signature(function).parameters.values():
-        mark = {each.KEYWORD_ONLY: "*", each.VAR_POSITIONAL: "...", each.VAR_KEYWORD: "**"}
-        default = "" if each.default is each.empty else f"={each.default!r}"
-        written.append(mark.get(each.kind, "") + each.name + default)
-    return [each for each in written if not re.match(r"(self$|cls$|\*?_)", each)]
+    for parameter in inspect.signature(function).parameters.values():
+        mark = {
+            parameter.KEYWORD_ONLY: "*",
+            parameter.VAR_POSITIONAL: "...",
+            parameter.VAR_KEYWORD: "**",
+        }
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        written.append(mark.get(parameter.kind, "") + parameter.name + default)
+    return [parameter for parameter in written if not re.match(r"(self$|cls$|\*?_)", parameter)]
 
 
 def attributes(kind):
     fields = (
-        [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+        [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     )
     annotated = [name for base in kind.__mro__ for name in vars(base).get("__annotations__", ())]
     inherited = dir(tuple if issubclass(kind, tuple) else ValueError)
@@ -50,15 +54,15 @@ def command_surface():
     return {
         name: {
             "arguments": [
-                each.name + "?" * (not each.required)
-                for each in command.params
-                if each.param_type_name == "argument"
+                parameter.name + "?" * (not parameter.required)
+                for parameter in command.params
+                if parameter.param_type_name == "argument"
             ],
             "flags": [
-                flag + "=" * (not each.is_flag)
-                for each in command.params
-                if each.param_type_name == "option"
-                for flag in each.opts + each.secondary_opts
+                flag + "=" * (not parameter.is_flag)
+                for parameter in command.params
+                if parameter.param_type_name == "option"
+                for flag in parameter.opts + parameter.secondary_opts
             ],
         }
         for name, command in {"": root, **root.commands}.items()

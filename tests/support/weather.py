@@ -57,7 +57,7 @@ def by_enumeration(fleet, load, shift=0.0):
 
     Steps must be weeks if there is maintenance, which must end on a half week of the same year.
     """
-    profiles = {name: each.values for name, each in load.profiles.by_header.items()}
+    profiles = {name: profile.values for name, profile in load.profiles.by_header.items()}
     rows, per_step = len(fleet.count), load.error_steps
     found = np.zeros((3 + rows, len(load.timeline)))
     halves = [0.25, 0.75] if fleet.maintenance_start.any() else [0.5]

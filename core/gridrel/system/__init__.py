@@ -6,10 +6,10 @@ from gridrel.system._common_error import given_common_error
 from gridrel.system._conditions import (
     alike_steps,
     can_fail,
+    full_output,
     in_step,
     profile_numbers,
     profiles_of,
-    sound_output,
     split_firm,
     with_profiles,
 )

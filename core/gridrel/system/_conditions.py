@@ -34,17 +34,17 @@ def split_firm(
     """
     if as_load:
         rest, firm = split_firm(fleet, steps)
-        return rest, firm - sound_output(fleet.changed(count=fleet.count * is_out), steps)
+        return rest, firm - full_output(fleet.changed(count=fleet.count * is_out), steps)
     fleet = in_service(fleet, is_out)
     if not fleet.has_profiles:
         return fleet, 0.0
     fails = can_fail(fleet)
     is_firm = ~fails & (profile_numbers(fleet.output_by_step, len(fails)) >= 0)
-    firm = sound_output(fleet.changed(count=fleet.count * is_firm), steps) * _ROUNDED_UP
+    firm = full_output(fleet.changed(count=fleet.count * is_firm), steps) * _ROUNDED_UP
     return with_profiles(fleet.changed(count=fleet.count * ~is_firm), fails), firm
 
 
-def sound_output(fleet: Fleet, steps: Integers) -> Floats | float:
+def full_output(fleet: Fleet, steps: Integers) -> Floats | float:
     """The MW in each step with no unit failed."""
     if fleet.output_by_step is None:
         return fleet.installed

@@ -64,8 +64,8 @@ def spoiled(chance, rows):
     if kind < 0.55:
         row[chance.randrange(len(row))] = any_cell(chance)
     elif kind < 0.8:
-        for each in rows:
-            each.append(chance.choice(HEADERS) if each is rows[0] else chance.choice(NUMBERS[:8]))
+        for row in rows:
+            row.append(chance.choice(HEADERS) if row is rows[0] else chance.choice(NUMBERS[:8]))
     elif kind < 0.9:
         rows.append(list(row))
     else:

@@ -19,9 +19,9 @@ def test_the_example_gives_its_known_result(name):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_help_and_names_fit_the_function_wizard(name):
     function = FUNCTIONS[name]
-    assert all(0 < len(each.help) <= 255 for each in [function, *function.arguments])
-    assert len(",".join(each.name for each in function.arguments)) <= 254
-    optional = [each.is_optional for each in function.arguments]
+    assert all(0 < len(item.help) <= 255 for item in [function, *function.arguments])
+    assert len(",".join(argument.name for argument in function.arguments)) <= 254
+    optional = [argument.is_optional for argument in function.arguments]
     assert optional == sorted(optional)
 
 

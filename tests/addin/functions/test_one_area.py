@@ -112,8 +112,8 @@ def test_rbts():
 
 def test_the_profile_takes_percent_or_fractions_and_seasons_by_name():
     hourly = [list(rts79.HOURLY), *zip(*rts79.HOURLY.values(), strict=True)]
-    seasons = [rts79.SEASON_NAMES[each - 1] for each in rts79.SEASONS]
-    weekly = [each / 100 for each in rts79.WEEKLY]
+    seasons = [rts79.SEASON_NAMES[season - 1] for season in rts79.SEASONS]
+    weekly = [percent / 100 for percent in rts79.WEEKLY]
     load = np.ravel(call("REL_LOAD_PROFILE", 2850, weekly, rts79.DAILY, hourly, seasons))
     # Week 18 is summer, and hour 21 of its Sunday is that day's peak.
     assert load[17 * 168 + 6 * 24 + 20] == pytest.approx(2850 * 0.837 * 0.75)
@@ -177,7 +177,7 @@ def test_a_column_of_spreads_and_a_column_of_methods():
 @pytest.mark.parametrize(
     ("name", "between"),
     [
-        *((each, ()) for each in ("DEFICIT_PROB", "DEFICIT_MEAN", "DEFICIT_VAR", "LOLE", "EENS")),
+        *((index, ()) for index in ("DEFICIT_PROB", "DEFICIT_MEAN", "DEFICIT_VAR", "LOLE", "EENS")),
         ("CAPACITY_NEEDED", (3, "lolh")),
         ("ELCC", ([[100, 0.05]], "eens")),
     ],

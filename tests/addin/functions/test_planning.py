@@ -166,8 +166,8 @@ def odd_call(name, draw):
         "reserves": [[number(0)], [number(50)], [100]],
     }
     return [
-        given.get(each.name, number(0.1 if each.name == "target" else 40))
-        for each in FUNCTIONS[name].arguments
+        given.get(argument.name, number(0.1 if argument.name == "target" else 40))
+        for argument in FUNCTIONS[name].arguments
     ]
 
 
@@ -175,8 +175,8 @@ def odd_call(name, draw):
     "name",
     [
         name
-        for name, each in FUNCTIONS.items()
-        if each.topic in ("One area", "Reserve planning") and "PROFILE" not in name
+        for name, function in FUNCTIONS.items()
+        if function.topic in ("One area", "Reserve planning") and "PROFILE" not in name
     ],
 )
 def test_odd_input_gives_a_number_or_a_reason(name):

@@ -118,7 +118,7 @@ def test_odd_input_gives_sound_figures_or_a_reason(units, loads, ties, storage, 
         assert "a fault in gridrel" not in reason
     else:
         found = columns(result)
-        assert all(each >= 0 for name in ("lolh", "eens", "eens_se") for each in found[name])
+        assert all(value >= 0 for name in ("lolh", "eens", "eens_se") for value in found[name])
 
 
 RING = [
@@ -147,7 +147,7 @@ def test_odd_meshes_give_sound_figures_or_a_reason(units, loads, ties, policy):
     else:
         found = columns(result)
         names = ["lolp", "eens", "lolp_se", "eens_se"] if policy else ["probability", "mean", "sd"]
-        assert all(each >= 0 for name in names for each in found[name])
+        assert all(value >= 0 for name in names for value in found[name])
 
 
 def test_a_cell_refuses_to_sample_for_minutes():
@@ -158,7 +158,7 @@ def test_a_cell_refuses_to_sample_for_minutes():
 
 
 def test_the_command_for_a_long_run_holds_no_text_that_a_shell_would_act_on():
-    [options] = [each for each in find_function("REL_AREAS").arguments if each.options]
+    [options] = [argument for argument in find_function("REL_AREAS").arguments if argument.options]
     word = running._command_word(options, [["chord", 'A-B" $(x)'], ["seed", 2]])
     assert word == '"chord=CHORD; seed=2"'
 

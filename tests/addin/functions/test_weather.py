@@ -39,7 +39,7 @@ def test_an_addition_names_a_profile_of_the_load():
 
 
 def changed(row, column, cell):
-    rows = [list(each) for each in LOAD]
+    rows = [list(row) for row in LOAD]
     rows[row][column] = cell
     return rows
 
@@ -78,7 +78,7 @@ def test_a_maintenance_plan_keeps_the_profiles_and_the_classes():
     assert columns["outage_profile"] == ["cold"] * 3 + ["", ""]
     start = plan[0].index("maintenance_start")
     unplanned = [row[:start] + row[start + 1 :] for row in plan]
-    risks = [call("REL_EENS", each, LOAD, None, None, weeks) for each in (units, unplanned, plan)]
+    risks = [call("REL_EENS", fleet, LOAD, None, None, weeks) for fleet in (units, unplanned, plan)]
     assert risks[0] == pytest.approx(risks[1]) and risks[2] > risks[1]
     units[3][-1] = "1"
     plan = call("REL_MAINTENANCE_PLAN", units, LOAD, None, None, weeks)

@@ -58,7 +58,7 @@ def by_mpmath(mean, sd, lower, upper):
         parts = [(below, lower), (above, upper), (inside, truncated[0])]
         clipped = sum(p * x for p, x in parts if p)
         spread = sum(p * (x - clipped) ** 2 for p, x in parts if p) + inside * truncated[1]
-        return [float(each) for each in (*truncated, clipped, spread)]
+        return [float(value) for value in (*truncated, clipped, spread)]
 
 
 def awkward_cases():

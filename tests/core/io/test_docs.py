@@ -68,7 +68,7 @@ def test_defaults_and_the_signs_against_them(table, field, default, signs):
     [table], [name] = names(table), names(field)
     schema = DESCRIPTIONS[table]
     assert schema[name].default == default
-    needed = [each.name for each in schema.fields if each.required]
+    needed = [field.name for field in schema.fields if field.required]
     for header in signs.split(", "):
         rows = [[*needed, header], [*[100] * len(needed), 0.1 if name == "outage_rate" else 3]]
         try:

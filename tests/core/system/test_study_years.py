@@ -102,7 +102,7 @@ def test_a_forecast_gives_the_mean_year_its_peak_and_energy(seed):
     given = System(units, loads, ties, load_sd_relative=0.02, load_correlation=0)
     peak, energy = 1.1 * given.peak, 1.07 * given.demand
     after = given.changed(forecast=Forecast(2030, peak, energy)).in_year(2030)
-    old, new = (np.array([load.level for load in each.loads.load]) for each in (given, after))
+    old, new = (np.array([load.level for load in year.loads.load]) for year in (given, after))
     weight = np.array([0.25, 0.75])
     assert new.sum(axis=0).reshape(2, -1).max(axis=1) @ weight == approx(peak)
     assert new.sum(axis=0).reshape(2, -1).sum(axis=1) @ weight == approx(energy)

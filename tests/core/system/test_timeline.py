@@ -50,7 +50,7 @@ def test_a_mean_year_is_the_weighted_mean_of_the_years_taken_alone(seed):
     load = Load.steps(np.concatenate(years), weather_year=labels, year_weight=weights).per_year()
     together, alone = adequacy.indices(fleet, load), [adequacy.indices(fleet, e) for e in years]
     for index in ("lolh", "lole_days", "eens", "lolf"):
-        expected = np.average([getattr(each, index) for each in alone], weights=weights)
+        expected = np.average([getattr(part, index) for part in alone], weights=weights)
         assert getattr(together, index) == pytest.approx(expected, rel=1e-10)
     risk = area_risk(Network(fleet, {"A": load}))
     assert [risk.lolh[0], risk.lole_days[0]] == pytest.approx([together.lolh, together.lole_days])

@@ -25,8 +25,8 @@ from gridrel.system import (
     Units,
     as_load,
     as_supply,
+    full_output,
     installed_capacity,
-    sound_output,
     supply_under,
 )
 
@@ -88,7 +88,7 @@ class Assessment:
         level = load.forecast if load.is_chronological else load.by_step(load.level)
         available: Floats | float = installed_capacity(supply)
         if isinstance(supply, Fleet):
-            available = sound_output(supply, np.arange(len(level)))
+            available = full_output(supply, np.arange(len(level)))
         return np.where(load.hours > 0, available - level, np.inf)
 
     def probability(self, shift: float = 0.0) -> Floats:

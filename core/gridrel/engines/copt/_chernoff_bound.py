@@ -11,7 +11,7 @@ from gridrel.arrays import Flags, Floats, Integers
 from gridrel.distributions import Series
 from gridrel.engines.copt._load_parts import Part
 from gridrel.engines.screening import chernoff, log_mean_exp, tilts_for
-from gridrel.system import Fleet, can_fail, profile_numbers, sound_output
+from gridrel.system import Fleet, can_fail, full_output, profile_numbers
 
 
 class RiskBound:
@@ -29,7 +29,7 @@ class RiskBound:
         for rows in kinds:
             more_lost, more_variance = _outage(fleet, rows, steps)
             lost, self._profile_variance = lost + more_lost, self._profile_variance + more_variance
-        self._margin = sound_output(fleet, steps) + extra.mean - lost - part.level
+        self._margin = full_output(fleet, steps) + extra.mean - lost - part.level
         self._load_variance = 0.0 if part.sd is None else part.sd**2
         self._sd = np.sqrt(variance + extra.variance + self._profile_variance + self._load_variance)
         # No tilt is so steep that the exponential of a loss overflows.

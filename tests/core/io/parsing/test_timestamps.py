@@ -8,7 +8,7 @@ from gridrel.io.parsing.timestamps import is_date, read_timestamps
 
 def moments(cells):
     minutes = read_timestamps(cells).minutes
-    return [datetime(1970, 1, 1) + timedelta(minutes=each) for each in minutes]
+    return [datetime(1970, 1, 1) + timedelta(minutes=minute) for minute in minutes]
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_ways_to_write_six_in_the_evening(cell):
 
 def test_a_spreadsheet_mixes_dates_numbers_and_text():
     cells = [datetime(2030, 1, 31, 22), 47514 + 23 / 24, "01/31/2030 24:00", date(2030, 2, 2)]
-    hours = [(each - datetime(2030, 1, 31)) / timedelta(hours=1) for each in moments(cells)]
+    hours = [(moment - datetime(2030, 1, 31)) / timedelta(hours=1) for moment in moments(cells)]
     assert hours == [22, 23, 24, 48]
     assert read_timestamps([time(23), timedelta(days=1), datetime(1900, 1, 1)]).clock.tolist() == [
         1380,

@@ -112,7 +112,7 @@ def test_each_form_gives_the_clean_result(form):
 
 
 def test_results_keep_the_shape_of_the_load():
-    for load in ([LOAD], DAYS, [[each] for each in LOAD]):
+    for load in ([LOAD], DAYS, [[mw] for mw in LOAD]):
         assert np.shape(call("REL_DEFICIT_PROB", UNITS, load)) == np.shape(load)
 
 
@@ -192,7 +192,7 @@ def test_a_profile_from_named_seasons_and_columns_in_any_order():
     names = list(rts79.HOURLY)
     order = [names[at] for at in (3, 2, 0, 1, 4, 5)]
     hourly = [order, *zip(*(rts79.HOURLY[name] for name in order), strict=True)]
-    seasons = ["Season", *(rts79.SEASON_NAMES[each - 1].upper() for each in rts79.SEASONS)]
-    weekly = [each / 100 for each in rts79.WEEKLY]
+    seasons = ["Season", *(rts79.SEASON_NAMES[season - 1].upper() for season in rts79.SEASONS)]
+    weekly = [percent / 100 for percent in rts79.WEEKLY]
     found = call("REL_LOAD_PROFILE", 2850, weekly, [rts79.DAILY], hourly, seasons)
     np.testing.assert_allclose(np.ravel(found), rts79.hourly_load())

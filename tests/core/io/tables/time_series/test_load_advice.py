@@ -13,7 +13,7 @@ from support.results import refusal
 
 LOAD, OTHER = levels(48), levels(48, 1, 950)
 TIMESTAMPS = [f"{at:%F %R}" for at in moments("2030-01-01", 48)]
-EENS = pytest.approx(sum(max(each - 900, 0) for each in LOAD))
+EENS = pytest.approx(sum(max(mw - 900, 0) for mw in LOAD))
 
 
 def beside(header, *columns):
@@ -29,8 +29,8 @@ BY_FORMULA = {
     "two unknown": beside("time,ND,TSD", TIMESTAMPS, LOAD, OTHER),
     "only one says demand": beside("time,ND,Wales demand", TIMESTAMPS, LOAD, OTHER),
     "two aliases": beside("Demand,System load", LOAD, OTHER),
-    "a weak name": beside("Ashland,Value", LOAD, [each / 20 for each in OTHER]),
-    "in GW": beside("ND (GW),TSD (GW)", *([each / 1000 for each in at] for at in (LOAD, OTHER))),
+    "a weak name": beside("Ashland,Value", LOAD, [mw / 20 for mw in OTHER]),
+    "in GW": beside("ND (GW),TSD (GW)", *([mw / 1000 for mw in at] for at in (LOAD, OTHER))),
     "the total comes first": beside(
         "A,B,All",
         [at / 2 for at in OTHER],
@@ -47,7 +47,7 @@ BY_FORMULA = {
         "Hour,X,load",
         sorted([*range(48)] * 2),
         "ab" * 48,
-        [each for pair in zip(LOAD, OTHER, strict=True) for each in pair],
+        [mw for pair in zip(LOAD, OTHER, strict=True) for mw in pair],
     ),
     "two axes": beside("Valid,Run,load", TIMESTAMPS, HALVES, LOAD),
     "no time at all": beside("Time,load", ["soon"] * 48, LOAD),
@@ -117,11 +117,12 @@ def test_nothing_is_made_up_beyond_the_ends():
 def test_every_function_that_takes_a_load_can_fill_its_gaps():
     for name, function in FUNCTIONS.items():
         if any(
-            each.name in ("load", "loads") and each.kind == "range" for each in function.arguments
+            argument.name in ("load", "loads") and argument.kind == "range"
+            for argument in function.arguments
         ):
-            assert "fill_gaps" in [at.name for each in function.arguments for at in each.options], (
-                name
-            )
+            assert "fill_gaps" in [
+                at.name for argument in function.arguments for at in argument.options
+            ], name
 
 
 def test_fill_gaps_must_apply():
@@ -157,7 +158,9 @@ def test_utc_and_local_timestamps_must_agree():
 
 def test_a_day_that_is_short_of_rows_is_not_filled_at_a_guess():
     rows = beside(
-        "Date,load", [each[:10] for each in TIMESTAMPS] + ["2030-01-03"] * 24, LOAD + OTHER[:24]
+        "Date,load",
+        [timestamp[:10] for timestamp in TIMESTAMPS] + ["2030-01-03"] * 24,
+        LOAD + OTHER[:24],
     )
     assert "has 23 rows for its date" in refused(rows[:30] + rows[31:], "fill_gaps=3")
 
@@ -170,7 +173,7 @@ def test_what_stands_beside_the_rows_stays_beside_them_when_they_are_sorted():
         assert call(function, 900, rows, spread) == (
             unsorted if isinstance(unsorted, list) else pytest.approx(unsorted)
         )
-    output = [each - 750 for each in LOAD]
+    output = [mw - 750 for mw in LOAD]
     fleet = [[100, 0.05, 11]]
     assert call("REL_ELCC", fleet, rows, output) == pytest.approx(
         call("REL_ELCC", fleet, LOAD, output)
@@ -193,7 +196,7 @@ def test_a_column_that_may_be_the_length_of_a_step_is_headed_so(header, value, e
 def test_a_title_with_a_unit_is_moved_into_the_header():
     rows = [
         ["Demand in GW", None],
-        *beside("time,Ashland", TIMESTAMPS, [each / 1000 for each in LOAD]),
+        *beside("time,Ashland", TIMESTAMPS, [mw / 1000 for mw in LOAD]),
     ]
     assert "put it in each column's own header" in refused(rows)
     assert call("REL_EENS", 900, [rows[0], ["time", "Ashland (GW)"], *rows[2:]]) == EENS

@@ -57,13 +57,13 @@ def test_stacked_zones_are_refused_as_one_load_and_are_three_areas():
     assert '"ASH", "ELM" and "YEW"' in reason
     ash = [float(row[2]) for row in rows if row[1] == "ASH"]
     assert call("REL_EENS", 450, by_formula(reason, rows)) == pytest.approx(
-        sum(max(each - 450, 0) for each in ash)
+        sum(max(mw - 450, 0) for mw in ash)
     )
     # Ash's load is the sum of the other two, but units names it.
     units = [["area", "capacity", "outage_rate"], ["Ash", 450, 0], ["Elm", 0, 0], ["Yew", 0, 0]]
     found = columns(call("REL_AREAS", units, rows))
     assert found["area"] == ["ASH", "ELM", "YEW", "system"]
-    assert found["lolh"][:3] == pytest.approx([sum(each > 450 for each in ash), 72, 72])
+    assert found["lolh"][:3] == pytest.approx([sum(mw > 450 for mw in ash), 72, 72])
 
 
 def test_two_demands_are_listed_and_one_is_chosen():
@@ -75,8 +75,8 @@ def test_two_demands_are_listed_and_one_is_chosen():
 
 def test_the_page_on_loads_names_every_field():
     page = (CHECKOUT / "docs" / "loads.md").read_text(encoding="utf-8")
-    fields = {field.name for each in (STEPS, LEVELS, BY_ROW) for field in each.fields}
-    found_by_content, of_a_series = {"time", "date"}, {each.name for each in FREQUENCIES}
+    fields = {field.name for schema in (STEPS, LEVELS, BY_ROW) for field in schema.fields}
+    found_by_content, of_a_series = {"time", "date"}, {schema.name for schema in FREQUENCIES}
     assert [
         name for name in fields - found_by_content - of_a_series if f"`{name}`" not in page
     ] == []

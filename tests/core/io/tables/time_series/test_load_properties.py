@@ -55,9 +55,9 @@ def clean_call(draw):
                     "year_weight": year and weight,
                 }
                 header = {
-                    key: each
-                    for key, each in row.items()
-                    if each is not None and has.get(key, True)
+                    key: value
+                    for key, value in row.items()
+                    if value is not None and has.get(key, True)
                 }
                 rows.append(list(header.values()))
     units = [
@@ -86,7 +86,7 @@ def test_an_unknown_header_gives_the_same_or_a_refusal_or_a_warning(seed):
             found, warnings = with_warnings(function, units, [header, *rows[1:]], *rest)
         except GridrelError:
             continue
-        if not any(header[at] in each for each in set(warnings) - set(known_warnings)):
+        if not any(header[at] in warning for warning in set(warnings) - set(known_warnings)):
             assert figures(found) == pytest.approx(figures(clean)), name
 
 
@@ -98,7 +98,7 @@ def test_irrelevant_columns_and_the_order_of_columns_change_nothing(seed):
     added = draw.sample(list(IRRELEVANT), 3)
     wider = [
         [*rows[0], *added],
-        *([*row, *(IRRELEVANT[each](draw) for each in added)] for row in rows[1:]),
+        *([*row, *(IRRELEVANT[kind](draw) for kind in added)] for row in rows[1:]),
     ]
     order = draw.sample(range(len(wider[0])), len(wider[0]))
     wider = [[row[at] for at in order] for row in wider]

@@ -12,11 +12,11 @@ from support.diagnostics import raises
 LOAD = [900.0 + 5 * (step * 7 % 48) for step in range(96)]
 TIMES = [datetime(2031, 1, 13) + timedelta(minutes=30 * step) for step in range(96)]
 # Against 800 firm MW, over half-hours.
-EENS = sum(each - 800 for each in LOAD) / 2
+EENS = sum(mw - 800 for mw in LOAD) / 2
 
 
 def timestamped(header, scale=1, *beside):
-    rows = ([at, each * scale, *beside] for at, each in zip(TIMES, LOAD, strict=True))
+    rows = ([at, mw * scale, *beside] for at, mw in zip(TIMES, LOAD, strict=True))
     return [["time", *header.split(";")], *rows]
 
 
@@ -29,7 +29,7 @@ def by_day(header, left, right=(), scale=1):
     return [
         header,
         *(
-            [*left, at, *(each * scale for each in day), *right]
+            [*left, at, *(mw * scale for mw in day), *right]
             for at, day in zip(("2031-01-13", "2031-01-14"), days, strict=True)
         ),
     ]
@@ -66,13 +66,13 @@ def test_what_is_sure_is_read_with_no_warning(form):
 
 
 def test_a_column_of_mwh_with_no_times_is_hourly():
-    rows = [["value", "unit"], *([each, "MWh"] for each in LOAD)]
+    rows = [["value", "unit"], *([mw, "MWh"] for mw in LOAD)]
     assert call("REL_EENS", 800, rows) == pytest.approx(2 * EENS)
     assert call("REL_EENS", 0, rows, None, None, "step_hours=0.5") == pytest.approx(sum(LOAD))
 
 
 def test_points_part_thousands_where_the_plain_figures_end():
-    rows = [[at, f"{each:,.0f}".replace(",", ".")] for at, each in zip(TIMES, LOAD, strict=True)]
+    rows = [[at, f"{mw:,.0f}".replace(",", ".")] for at, mw in zip(TIMES, LOAD, strict=True)]
     eens, (warning,) = with_warnings("REL_EENS", 800, [["time", "Load"], *rows])
     assert eens == pytest.approx(EENS)
     assert "parts thousands" in warning
@@ -98,15 +98,15 @@ def test_a_size_in_an_additions_header_is_no_unit():
 def test_a_title_that_names_an_energy_is_refused_unless_it_changes_nothing():
     with raises("unit_in_title", argument="load", column="Load"):
         call("REL_EENS", 800, [["Unit: MWh", None], *timestamped("Load")])
-    hourly = [["Unit: MWh"], ["Load"], *([each] for each in LOAD)]
+    hourly = [["Unit: MWh"], ["Load"], *([mw] for mw in LOAD)]
     assert with_warnings("REL_EENS", 800, hourly) == (pytest.approx(2 * EENS), [])
 
 
 @pytest.mark.parametrize(
     "rows",
     [
-        [["Half-hourly demand"], *([each] for each in LOAD)],
-        [["30-minute readings"], ["Load"], *([each] for each in LOAD)],
+        [["Half-hourly demand"], *([mw] for mw in LOAD)],
+        [["30-minute readings"], ["Load"], *([mw] for mw in LOAD)],
         beside("Resolution", ["PT30M"] * 96),
     ],
 )
@@ -120,7 +120,7 @@ def test_words_that_speak_against_hourly_steps_give_the_option(rows):
     ("rows", "text"),
     [
         *(([*LOAD[:40], mark, *LOAD[41:]], "step 41 is far") for mark in (0, -9999, 99999)),
-        ([-each for each in LOAD], "every step is negative"),
+        ([-mw for mw in LOAD], "every step is negative"),
         (timestamped("value;unit", 1, "GJ"), "may hold units"),
         (timestamped("Energy"), "each step's energy"),
         ([["time", "kWh"], *([at, 9e5 * step] for step, at in enumerate(TIMES, 99))], "running"),

@@ -16,7 +16,7 @@ TIMES = moments("2030-11-02", 73, 60, "America/New_York")
 ASH, ELM, YEW = levels(73), levels(73, 1, 400), levels(73, 2, 150)
 ZONES = {"Ash": ASH, "Elm": ELM, "Yew": YEW}
 TOTAL = np.sum([ASH, ELM, YEW], axis=0).round(1).tolist()
-NUMBER = [sum(each.day == at.day for each in TIMES[: row + 1]) for row, at in enumerate(TIMES)]
+NUMBER = [sum(other.day == at.day for other in TIMES[: row + 1]) for row, at in enumerate(TIMES)]
 US = "%m/%d/%Y %I:%M:%S %p"
 
 

@@ -11,7 +11,7 @@ from support.loads import levels, moments, read, serial, starts, wall_clock
 
 
 def written(form):
-    return lambda at, step, period: [at.strftime(each) for each in form.split("|")]
+    return lambda at, step, period: [at.strftime(part) for part in form.split("|")]
 
 
 def hour_ending(at, step, period):
@@ -66,7 +66,9 @@ SPANS = {
 
 def rows_of(form, span):
     times, step = moments(*SPANS[span]), timedelta(minutes=SPANS[span][2])
-    periods = [sum(each.day == at.day for each in times[: row + 1]) for row, at in enumerate(times)]
+    periods = [
+        sum(other.day == at.day for other in times[: row + 1]) for row, at in enumerate(times)
+    ]
     load = levels(len(times))
     rows = [[*FORMS[form](at, step, p), mw] for at, p, mw in zip(times, periods, load, strict=True)]
     return rows, times, load
@@ -95,7 +97,7 @@ def test_under_unknown_headers_and_under_none(form, span):
 
 
 @pytest.mark.parametrize("span", ["winter", "spring in Europe"])
-@pytest.mark.parametrize("form", [each for each in FORMS if each != "date alone"])
+@pytest.mark.parametrize("form", [other for other in FORMS if other != "date alone"])
 def test_in_any_order(form, span):
     rows, times, load = rows_of(form, span)
     random.Random(1).shuffle(rows)
@@ -112,7 +114,7 @@ def test_newest_first_through_the_repeated_hour(form):
 def test_days_follow_the_local_timestamps_beside_utc(header):
     times, load = moments(*SPANS["autumn in America"]), levels(73)
     timestamps = [[f"{at.astimezone(UTC):%F %R}", f"{at:%F %R}"] for at in times]
-    rows = [[*header, "load"], *([*each, mw] for each, mw in zip(timestamps, load, strict=True))]
+    rows = [[*header, "load"], *([*cells, mw] for cells, mw in zip(timestamps, load, strict=True))]
     assert_steps(rows, times, load, 60)
     assert_steps([row[::-1] for row in rows], times, load, 60)
 
@@ -212,7 +214,7 @@ def test_daily_peaks_are_counted_in_days_whatever_their_hour(cells):
 
 
 def test_a_load_that_looks_like_spreadsheet_dates_is_not_taken_for_them():
-    load = [round(each * 50) for each in levels(500)]
+    load = [round(level * 50) for level in levels(500)]
     found, _ = read([["Ashland", "Price"], *([mw, 30 + mw % 7] for mw in load)])
     assert found.level.tolist() == load
 

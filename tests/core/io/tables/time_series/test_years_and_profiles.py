@@ -13,7 +13,7 @@ from support.results import columns, refusal
 
 DRY, WET = levels(48, 1, 950), levels(48, 2, 900)
 TIMESTAMPS = [f"{at:%F %R}" for at in moments("2030-01-01", 48)]
-EENS = [sum(max(each - 960, 0) for each in year) for year in (DRY, WET)]
+EENS = [sum(max(mw - 960, 0) for mw in year) for year in (DRY, WET)]
 
 
 def long(header, labels=(1985, 1986), lead=lambda step: [TIMESTAMPS[step]], more=((), ())):
@@ -122,13 +122,13 @@ def test_a_year_that_ends_early_is_a_warning():
 
 @pytest.mark.parametrize("count", [2, 48])
 def test_year_long_columns_with_no_header_are_years_and_not_days(count):
-    load, _ = read([[each] * count for each in levels(8760)])
+    load, _ = read([[mw] * count for mw in levels(8760)])
     assert len(load.timeline.years.name) == count
     assert load.timeline.lengths.sum() == 8760 * count
 
 
 def test_year_long_columns_of_different_kinds_are_not_years():
-    rows = [[each, each / 50] for each in levels(8760)]
+    rows = [[mw, mw / 50] for mw in levels(8760)]
     with raises("no_header", argument="load"):
         call("REL_LOLE", UNITS, rows)
 
@@ -168,9 +168,9 @@ PROFILED = {
     "stacked": [
         ["time", "series", "value"],
         *(
-            [at, name, each]
+            [at, name, mw]
             for at, row in zip(TIMESTAMPS, HOURS, strict=False)
-            for name, each in zip(("load", "gas", "coal", "wind"), row, strict=True)
+            for name, mw in zip(("load", "gas", "coal", "wind"), row, strict=True)
         ),
     ],
     "a column a year": [
@@ -245,7 +245,7 @@ def test_weak_suspicions_are_warnings(rows, warning):
 def test_a_mean_year_from_what_may_be_no_whole_years_is_a_warning(steps, options, words):
     load = 900 + np.arange(steps) % 24
     warnings = account("doubt", "REL_LOLE", UNITS, load, None, None, options)
-    assert [words in each for each in warnings] == [True] * bool(words)
+    assert [words in warning for warning in warnings] == [True] * bool(words)
 
 
 def test_one_step_of_several_years_is_a_warning():
@@ -260,7 +260,7 @@ def test_a_study_warns_of_a_month_but_not_labelled_seasons():
 
 
 def test_the_last_of_what_was_read_sums_up_the_load():
-    rows = [["time", "load"], *reversed([list(each) for each in zip(TIMESTAMPS, DRY, strict=True)])]
+    rows = [["time", "load"], *reversed([list(row) for row in zip(TIMESTAMPS, DRY, strict=True)])]
     *_, order, whole = (
         row[2]
         for row in call("REL_EXPLAIN", "REL_LOLE", UNITS, rows)
