@@ -56,13 +56,16 @@ class Array:
     @staticmethod
     def blank(shape: tuple[int, int]) -> "Array":
         array = Array(np.empty(shape, object))
-        array._types, array.numbers = np.full(shape, id(type(None))), np.full(shape, np.nan)
+        array._types = np.full(shape, id(type(None)))
+        if shape[1] == 1:  # wider ranges are seldom summed, and theirs would take much memory
+            array.numbers = np.full(shape, np.nan)
         return array
 
     def paste(self, place: Any, source: "Array", part: Any) -> None:
         """Copy some cells with their types and numbers, which are slow to find anew."""
         self.cells[place], self._types[place] = source.cells[part], source._types[part]  # noqa: SLF001
-        self.numbers[place] = source.numbers[part]
+        if self.shape[1] == 1:
+            self.numbers[place] = source.numbers[part]
 
     def put(self, place: Any, value: Any) -> None:
         self.cells[place], self._types[place] = value, id(type(value))
