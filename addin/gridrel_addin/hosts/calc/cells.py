@@ -214,10 +214,7 @@ class Cells:
 
     def read_one(self, place: Place, reader: FormulaResult) -> Any:
         reader.reads.append(place)
-        sheet, row, column = place
-        cells = self._columns[sheet].get(column, ())
-        value = cells[row - 1] if row <= len(cells) else None
-        if type(value) is FormulaResult:
+        if type(value := self.get(*place)) is FormulaResult:
             raise _not_ready([value])
         return value
 

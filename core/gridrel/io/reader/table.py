@@ -73,8 +73,8 @@ class Table:
         self.hollow_rows = [self.row_numbers[at] for at in sorted(blank) if is_data(body[at])]
         self._drop(totals | blank)
         if not self.row_numbers:
-            read = ", ".join(f'"{heading.text}"' for heading in self.headings.values())
             if self.hollow_rows and self.has_header:
+                read = ", ".join(shown(heading.text) for heading in self.headings.values())
                 raise self.error("no_rows", f"has nothing under {read}", "enter the data there")
             raise self.error("no_rows", "has no rows of data; enter them under the header")
 

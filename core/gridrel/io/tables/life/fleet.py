@@ -26,8 +26,9 @@ from gridrel.io.tables.life.status import Status, read_status
 from gridrel.io.tables.life.status_signs import mentions_outcomes
 from gridrel.io.tables.life.units import YEARS, Times, Unit, one_unit, read_times
 from gridrel.io.tables.life.vocabulary import IRRELEVANT
-from gridrel.io.values import Rows, numbers_of
+from gridrel.io.values import Rows, numbers_of, shown
 
+_ENDS = ("failed_on", "retired_on")
 _AGE = replace(
     fields.TIME,
     name="age",
@@ -106,22 +107,26 @@ def _is_register(sniff: Sniff) -> bool:
 def _remaining(table: Table) -> Flags:
     status = read_status(table, is_for_fleet=True)
     status = np.full(len(table), Status.UNKNOWN) if status is None else status
-    has_failed = _ended_by_now(table, "failed_on", status)
-    is_retired = _ended_by_now(table, "retired_on", status)
-    return ~(has_failed | is_retired) & (status <= Status.SOUND)
+    has_ended = {name: are_dated(table, name) for name in _ENDS if name in table}
+    if "in_service" in table:
+        has_ended = _by_as_of(table, has_ended, status)
+    return ~np.any([*has_ended.values()], axis=0) & (status <= Status.SOUND)
 
 
-def _ended_by_now(table: Table, name: str, status: Integers) -> Flags:
-    has_ended = are_dated(table, name)
-    if "in_service" not in table or not has_ended.any():
-        return has_ended
+def _by_as_of(table: Table, has_ended: dict[str, Flags], status: Integers) -> dict[str, Flags]:
+    """Without the ends that are still to come, and those that merely close the register."""
     today = decimal_years(np.array([option("as_of")]))
     # Of a date long past, it does not matter whether the day or the month comes first.
-    if (by_cell(table.cells(name), rough_year, float)[has_ended] < today - 1).all():
+    years = (by_cell(table.cells(name), rough_year, float)[at] for name, at in has_ended.items())
+    if all((year < today - 1).all() for year in years):
         return has_ended
-    end = read_moments(table, ["in_service", "failed_on", "retired_on"])[name]
-    if (is_later := decimal_years(end) > today).any():
-        problem = f'"{table.headings[name].text}" is after as_of, so that date is not counted'
-        table.warn("ends_after_as_of", problem, row=table.row_numbers[int(is_later.argmax())])
-    closes = closes_with_register(end, status) & (name == "retired_on")
-    return has_ended & ~is_later & ~closes
+    ends, kept = read_moments(table, ["in_service", *_ENDS]), {}
+    for name, is_dated in has_ended.items():
+        if (is_later := decimal_years(ends[name]) > today).any():
+            header = shown(table.headings[name].text)
+            problem = f"{header} is after as_of, so that date is not counted"
+            table.warn("ends_after_as_of", problem, row=table.row_numbers[int(is_later.argmax())])
+        kept[name] = is_dated & ~is_later
+    if "retired_on" in kept:
+        kept["retired_on"] &= ~closes_with_register(ends["retired_on"], status)
+    return kept
