@@ -50,7 +50,7 @@ def compare(title, inputs, ours, peers, tolerance, slow=()):
 def report(title, inputs, ours, peers, peer_memory, tolerance):
     fastest = min(peers, key=lambda name: peers[name][0])
     for path, (job, prepare) in ours.items():
-        given = [prepare(given) for given in inputs]
+        given = list(map(prepare, inputs))
         seconds, answers = quickest(job, given)
         for name, (_, theirs) in peers.items():
             mine = np.reshape(answers[: len(theirs)], np.shape(theirs))

@@ -30,7 +30,7 @@ def least_deficit(pairs, need, limit, flow_cost=0.0):
 def deficits_by_cuts(pairs, need, limit, load, policy):
     """Each area's deficit and then the system's, straight from the policy's definition."""
     areas = range(len(need))
-    sets = [areas_in for size in range(len(need) + 1) for areas_in in combinations(areas, size)]
+    sets = [members for size in range(len(need) + 1) for members in combinations(areas, size)]
     inside = np.array([[area in members for area in areas] for members in sets])
     incidence = _arcs(len(need), pairs)
     tail, head = incidence.argmin(axis=0), incidence.argmax(axis=0)

@@ -90,8 +90,8 @@ class _Weeks:
         self._hours = (hours[step] * share)[counts]
         net = replace(load, level=assessment.parts[0].level)
         self.loads = [
-            _part_of(net, self._step[self._week == unit], self._hours[self._week == unit])
-            for unit in range(self.count)
+            _part_of(net, self._step[self._week == week], self._hours[self._week == week])
+            for week in range(self.count)
         ]
 
     def total(self, by_step: Floats) -> Floats:
@@ -238,7 +238,7 @@ def _one_row_a_unit(fleet: Fleet) -> Fleet:
     number = np.arange(len(rows)) - (np.cumsum(split) - split)[rows] + 1
     given = fleet.name or ("",) * len(split)
     names = tuple(
-        (given[row] or f"unit {row + 1}") + (f" #{group}" if split[row] > 1 else "")
-        for row, group in zip(rows.tolist(), number.tolist(), strict=True)
+        (given[row] or f"unit {row + 1}") + (f" #{nth}" if split[row] > 1 else "")
+        for row, nth in zip(rows.tolist(), number.tolist(), strict=True)
     )
     return fleet.select(rows).changed(count=np.where(is_whole, fleet.count, 1)[rows], name=names)

@@ -31,7 +31,7 @@ def test_the_account_of_a_fleet():
     ]
 
 
-def test_a_warning_is_a_warning_each_time_and_the_check_is_still_ok():
+def test_a_warning_is_given_each_time_and_the_check_is_still_ok():
     for _ in range(2):
         with pytest.warns(DoubtWarning, match="units: 1 WIND row"):
             assert call("REL_DEFICIT_PROB", FLEET, 70) == pytest.approx(0.1)

@@ -104,9 +104,6 @@ class Stairs(LoadAtRisk):
     def estimate(self, samples):
         return Estimate.with_error(samples.mean(), samples.std())
 
-    def require_within_reach(self, *_):
-        pass
-
 
 def test_the_error_of_a_search_is_its_spread_where_the_risk_rises_in_steps():
     lucks = special.ndtri((np.arange(60) + 0.5) / 60)

@@ -159,7 +159,7 @@ class Checks:
         }
         if len(ranges := _ranges(watched.room)) > 1:
             counts = Block(SHEET, row + 1, _PARTS, row + 1, _PARTS + len(ranges) - 1)
-            worksheet.write_row(row + 1, _PARTS, [f"=COUNTA({entry})" for entry in ranges])
+            worksheet.write_row(row + 1, _PARTS, [f"=COUNTA({cells})" for cells in ranges])
             formulas[_CHOICE] = f"MATCH(MAX({counts}),{counts},0)"
         worksheet.write_string(row, 0, name)
         for column, formula in formulas.items():

@@ -47,9 +47,7 @@ def shown_results(recalculation: Recalculation) -> list[Shown]:
             shown.append(_as_copied(recalculation, result, copies[result.address]))
     sheets = list(dict.fromkeys(formula.sheet for formula in recalculation.formulas))
     shown = [item._replace(unit=_unit(recalculation, item)) for item in shown]
-    return sorted(
-        shown, key=lambda formula: (sheets.index(formula.sheet), formula.row, formula.column)
-    )
+    return sorted(shown, key=lambda item: (sheets.index(item.sheet), item.row, item.column))
 
 
 def _unit(recalculation: Recalculation, shown: Shown) -> str:

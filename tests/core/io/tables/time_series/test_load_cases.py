@@ -76,7 +76,7 @@ def test_two_demands_are_listed_and_one_is_chosen():
 def test_the_page_on_loads_names_every_field():
     page = (CHECKOUT / "docs" / "loads.md").read_text(encoding="utf-8")
     fields = {field.name for schema in (STEPS, LEVELS, BY_ROW) for field in schema.fields}
-    found_by_content, of_a_series = {"time", "date"}, {schema.name for schema in FREQUENCIES}
+    found_by_content, of_a_series = {"time", "date"}, {field.name for field in FREQUENCIES}
     assert [
         name for name in fields - found_by_content - of_a_series if f"`{name}`" not in page
     ] == []
