@@ -269,7 +269,7 @@ def _calculate(
     write_file(output, recalculation.to_bytes(), overwrite=force)
     answer, withdrawal, caution, has_answer = Verdict.of(recalculation)
     print("\n".join(filter(None, [withdrawal or answer, caution])))
-    if recalculation.named("has_doubts") is True:
+    if recalculation.named("has_warnings") is True:
         complain(*(f"Warning: {line}" for line in recalculation.named("doubts").splitlines()))
     complain(*dict.fromkeys(failed.failure for failed in recalculation.failures))
     raise typer.Exit(0 if has_answer and not recalculation.failures else 1)

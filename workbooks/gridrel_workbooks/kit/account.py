@@ -105,7 +105,7 @@ def show_accounts(book: Book, sheet: Sheet, *accounts: Account) -> None:
     note("What was read", f"&{_NEW_LINE}&".join(read), len(read), "what_was_read")
     note("Ignored", or_none(book, [account.ignored for account in accounts]), 2, "passed_over")
     if is_first:
-        book.define("has_doubts", book.add_formula(f'=LEN({warnings})>LEN("None")'))
+        book.define("has_warnings", book.add_formula(f'=LEN({warnings})>LEN("None")'))
         book.appendices.append(partial(_in_full, book, [account.notes for account in accounts]))
 
 
