@@ -43,6 +43,11 @@ def test_a_first_call_loads_no_heavy_library():
     assert not heavy.intersection(loaded)
 
 
+def test_importing_the_add_in_leaves_the_special_functions_until_they_are_used():
+    program = "import sys, gridrel_addin; print('scipy.special' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+
+
 def test_the_add_in_works_without_docstrings_and_assertions():
     program = (
         "import gridrel_addin.cli; from gridrel_addin.functions.reference import markdown;"

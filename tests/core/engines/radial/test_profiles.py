@@ -106,8 +106,9 @@ def test_the_system_with_load_added(seed, path):
     for added in np.random.default_rng(seed).uniform(-3, 3, (2, len(toy.plain.units))):
         more = toy._replace(plain=toy.plain._replace(loads=toy.plain.loads + added[:, None]))
         probability, mean = more.by_step("priority")[:, -1]
-        expected = {"lolh": sum(probability), "eens": sum(mean), "lole_days": max(probability)}
-        assert radial.system_risk(screen.with_added(added)) == pytest.approx(expected, rel=1e-9)
+        risk = radial.system_risk(screen.with_added(added))
+        found = [risk["lolh"], risk["eens"], risk["lole_days"], screen.grid.used]
+        assert found == close([sum(probability), sum(mean), max(probability), 0])
 
 
 @pytest.mark.parametrize("seed", range(8))
